@@ -1,0 +1,5 @@
+import sys
+
+from dspmodel.cli import main
+
+sys.exit(main())

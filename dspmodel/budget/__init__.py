@@ -1,0 +1,1 @@
+"""What a config costs: precision, DSP cycles and FPGA resources."""

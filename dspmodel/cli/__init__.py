@@ -1,0 +1,107 @@
+"""The command line. Each command is a module with `configure(parser)` and `main(args)`.
+
+Only the chosen command is imported, so `--help` is quick.
+"""
+
+import argparse
+import importlib
+import logging
+import os
+import signal
+import sys
+from collections.abc import Mapping, Sequence
+
+from dspmodel import __version__
+from dspmodel.errors import DspModelError
+
+COMMANDS = {
+    "demo": "enhance a generated sea scene and make its vectors",
+    "run": "enhance frames and list their targets",
+    "vectors": "make golden vectors from frames or a suite",
+    "verify": "check a port against a vector set, and say why it differs",
+    "scaffold": "write a self-checking bench in SystemVerilog, VHDL or C",
+    "qualify": "list the faults that a vector set catches and misses",
+    "budget": "count what a config costs in precision, cycles or FPGA resources",
+    "report": "write one HTML file for a sign-off review",
+    "compare": "run every method and the baselines on the same frames",
+    "score": "score a target rule against masks",
+    "noise": "repeat the enhancer paper's noise experiment",
+    "claims": "try the claims of the companion methods' papers",
+    "convert": "convert between dump formats and images, values unchanged",
+    "c5x": "assemble, disassemble and run TMS320C5x code",
+    "init": "write a commented config",
+    "doctor": "say which optional tools are there and what each enables",
+}
+GROUPS = {
+    "budget": {
+        "precision": "proven and measured error, and a search for word lengths",
+        "cycles": "cycles on two TMS320C50s, counted from the firmware",
+        "fpga": "resources and clock, from Yosys and nextpnr",
+    }
+}
+EXIT_STATUS = "exit status: 0 done or matched; 1 mismatch or over budget; 2 bad input or unchecked"
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    log, handler = logging.getLogger("dspmodel"), logging.StreamHandler()
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        args = _parser(words).parse_args(words)
+        status: int = args.main(args)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return _fail("interrupted; unfinished output was removed", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 2
+    except DspModelError as error:
+        return _fail(str(error))
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        return _fail("out of memory")
+    except Exception as error:  # status 1 would read as a mismatch
+        if os.environ.get("DSPMODEL_DEBUG"):
+            raise
+        return _fail(f"internal error: {error!r}; DSPMODEL_DEBUG=1 shows where")
+    finally:
+        signal.signal(signal.SIGTERM, terminate)
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def _fail(message: str, status: int = 2) -> int:
+    print(f"dspmodel: {message}", file=sys.stderr)
+    return status
+
+
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="dspmodel",
+        description="A bit-accurate infrared enhancer: golden vectors, verification and budgets.",
+        epilog=EXIT_STATUS,
+    )
+    parser.add_argument("--version", action="version", version=f"dspmodel {__version__}")
+    _add_commands(parser, COMMANDS, words, f"{__name__}.")
+    return parser
+
+
+def _add_commands(
+    parser: argparse.ArgumentParser, commands: Mapping[str, str], words: Sequence[str], prefix: str
+) -> None:
+    choices = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in commands.items():
+        command = choices.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name not in words[:1]:
+            continue
+        if name in GROUPS:
+            _add_commands(command, GROUPS[name], words[1:], f"{prefix}{name}_")
+        else:
+            module = importlib.import_module(prefix + name)
+            module.configure(command)
+            command.set_defaults(main=module.main)

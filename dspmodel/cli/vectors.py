@@ -1,0 +1,42 @@
+"""`dspmodel vectors`."""
+
+import argparse
+from pathlib import Path
+
+from dspmodel.cli import options, reading
+from dspmodel.io.dumps import EXTENSIONS
+from dspmodel.methods.base import SUITES
+from dspmodel.vectors import make_vectors
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", metavar="INPUT", nargs="*", type=Path, help="one sequence")
+    parser.add_argument("-o", "--output", metavar="DIR", type=Path, required=True)
+    parser.add_argument("--suite", choices=SUITES, help="smoke, if there is no INPUT either")
+    parser.add_argument(
+        "--size", metavar="WxH", type=options.size, help="the size of all of the suite's cases"
+    )
+    parser.add_argument(
+        "--format", metavar="LIST", default="memh", help=f"any of {','.join(EXTENSIONS)}"
+    )
+    parser.add_argument("--each", action="store_true", help="make a case of each input file")
+    reading.add_frame_arguments(parser)
+    options.add_config_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    made = make_vectors(
+        args.output,
+        args.inputs or None,
+        options.config_from(args),
+        suite=args.suite,
+        size=args.size,
+        formats=args.format,
+        each=args.each,
+        raw=reading.raw_layout(args),
+    )
+    width = max(len(case.name) for case in made.cases)
+    for case in made.cases:
+        print(f"{case.name:{width}}  {case.frames:3} of {case.size!s:9}  {case.purpose}")
+    print(f"Wrote {len(made.manifest.files)} files and manifest.json to {args.output}")
+    return 0

@@ -1,0 +1,111 @@
+"""Number formats and rounding: the only place that knows how a bit is lost."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Rounding = Literal["half_up", "floor", "half_even"]
+Operation = Callable[..., Any]
+Hook = Callable[[str, Operation], Operation]
+"""Given a site such as `lowpass.round_shift` and the operation there, returns the one to use."""
+
+_Op = TypeVar("_Op", bound=Operation)
+
+
+@dataclass(frozen=True)
+class Format:
+    """A word of `bits` bits in all, sign included, of which `frac` are fraction bits."""
+
+    bits: int
+    frac: int = 0
+    signed: bool = False
+
+    @property
+    def min(self) -> int:
+        return -(1 << (self.bits - 1)) if self.signed else 0
+
+    @property
+    def max(self) -> int:
+        return (1 << (self.bits - self.signed)) - 1
+
+    def real(self, words: Array) -> Array:
+        """The values that the words stand for."""
+        return np.asarray(np.asarray(words, dtype=np.float64) / 2.0**self.frac)
+
+    def __str__(self) -> str:
+        """As `u8.7` or `s9.7`: integer bits, sign included, then fraction bits."""
+        return f"{'s' if self.signed else 'u'}{self.bits - self.frac}.{self.frac}"
+
+
+def nearest(value: float) -> int:
+    """The nearest integer, ties away from zero: how coefficients and tables are quantised."""
+    fraction, whole = math.modf(abs(value))
+    return int(math.copysign(whole + (fraction >= 0.5), value))
+
+
+def round_shift(value: Array, shift: int, rounding: Rounding) -> Array:
+    """The contract's R: `value / 2**shift`, rounded. It is exact where `shift <= 0`."""
+    if shift <= 0:
+        return value << -shift
+    if rounding == "floor":
+        return value >> shift
+    half = 1 << (shift - 1)
+    if rounding == "half_up":
+        return (value + half) >> shift
+    return (value + (half - 1) + ((value >> shift) & 1)) >> shift
+
+
+def clamp(value: Array, low: int, high: int) -> Array:
+    return np.asarray(np.clip(value, low, high))
+
+
+def coefficient(value: int) -> int:
+    """A coefficient, as the datapath reads it."""
+    return value
+
+
+def faultless(site: str, operation: Operation) -> Operation:
+    """The hook that changes nothing."""
+    return operation
+
+
+@dataclass(frozen=True)
+class Alu:
+    """The arithmetic unit of a model. Each use of it is a named site.
+
+    A model does through it whatever a port could get wrong. A hook can then watch or replace
+    the operation at any site, so the model itself knows nothing of faults.
+    """
+
+    rounding: Rounding
+    hook: Hook = faultless
+    site: str = ""
+
+    def at(self, name: str) -> "Alu":
+        """The unit for one part of this site."""
+        return replace(self, site=self._below(name))
+
+    def op(self, operation: _Op) -> _Op:
+        """The operation to use here. Its site is this one, a dot, and the function's name."""
+        return cast(_Op, self.hook(self._below(operation.__name__), operation))
+
+    def round(self, value: Array, shift: int) -> Array:
+        return self.op(round_shift)(value, shift, self.rounding)
+
+    def floor(self, value: Array, shift: int) -> Array:
+        """A plain arithmetic shift, whatever the configured rounding."""
+        return self.op(round_shift)(value, shift, "floor")
+
+    def clamp(self, value: Array, low: int, high: int) -> Array:
+        return self.op(clamp)(value, low, high)
+
+    def coefficient(self, value: int) -> int:
+        return self.op(coefficient)(value)
+
+    def _below(self, name: str) -> str:
+        return f"{self.site}.{name}" if self.site else name

@@ -1,0 +1,69 @@
+"""The faint-object enhancer. docs/contract.md is its specification."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+
+from dspmodel.frame import Size
+from dspmodel.methods.base import Case, Method, Stage
+from dspmodel.methods.enhancer.coefficients import Coefficients
+from dspmodel.methods.enhancer.model import Datapath
+from dspmodel.methods.enhancer.presets import PRESETS
+from dspmodel.methods.enhancer.settings import EnhancerSettings
+from dspmodel.methods.enhancer.taps import statistics_in, taps
+from dspmodel.methods.fault import Fault
+from dspmodel.methods.taps import Constant, Signals, Tap
+from dspmodel.methods.view import Viewer
+
+
+class Enhancer(Method):
+    """The parts that load SciPy, or that few jobs use, are imported when they are called."""
+
+    name = "enhancer"
+    schema = EnhancerSettings
+    presets = PRESETS
+    picture = "enhanced"
+    settings: EnhancerSettings
+
+    @cached_property
+    def coefficients(self) -> Coefficients:
+        return Coefficients.design(self.settings)
+
+    @property
+    def live(self) -> bool:
+        return self.settings.statistics == "previous"
+
+    @cached_property
+    def stimulus(self) -> Sequence[Tap]:
+        return (*super().stimulus, *statistics_in(self.coefficients))
+
+    @cached_property
+    def taps(self) -> Sequence[Tap]:
+        return taps(self.coefficients)
+
+    @cached_property
+    def constants(self) -> Sequence[Constant]:
+        return self.coefficients.constants()
+
+    @cached_property
+    def stages(self) -> Mapping[str, Stage]:
+        return Datapath(self.coefficients).stages()
+
+    def ideal(self, stimulus: Signals, last: Signals | None) -> Signals:
+        from dspmodel.methods.enhancer.ideal import ideal
+
+        return ideal(self.settings, stimulus, last)
+
+    def suite(self, name: str, size: Size | None) -> Iterable[Case]:
+        from dspmodel.methods.enhancer.suites import suite
+
+        return suite(self, name, size)
+
+    def viewer(self) -> Viewer:
+        from dspmodel.methods.enhancer.viewer import EnhancerViewer
+
+        return EnhancerViewer(self)
+
+    def faults(self) -> Iterable[Fault]:
+        from dspmodel.methods.enhancer.faults import faults
+
+        return faults(self)

@@ -1,0 +1,5 @@
+"""Starting points for `--preset`."""
+
+from typing import Any
+
+PRESETS: dict[str, dict[str, Any]] = {}

@@ -1,0 +1,125 @@
+"""The enhancer's config."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from dspmodel.methods import settings as common
+from dspmodel.methods.enhancer.curves import filter_gain
+from dspmodel.methods.enhancer.target_settings import Targets
+from dspmodel.methods.settings import AUTOMATIC, Section
+
+Rate = Annotated[float, Field(gt=0, le=4)]
+
+
+class Accumulate(Section):
+    """Exponential averaging over frames."""
+
+    frames: int = Field(default=1, ge=1, le=64, description="1..64, at most 2^coef_bits; 1 is off")
+
+
+class Curve(Section):
+    alpha: float = Field(default=12.0, ge=0)
+    beta: float = 0.03
+
+    @field_validator("beta")
+    @classmethod
+    def _zero_or_usable(cls, beta: float) -> float:
+        if beta != 0 and beta < 1e-6:
+            raise ValueError("should be 0 or at least 1e-6")
+        return beta
+
+
+class DetailCurve(Curve):
+    alpha: float = Field(default=6.0, ge=0)
+    beta: float = 0.05
+
+
+class Enhance(Section):
+    """M_f + E1(lowpass - M_f) + E2(detail), with E(x) = alpha * atan(beta * x) / (pi * beta)."""
+
+    r: Rate = Field(default=0.5, description="0 < r <= 4: the pole is exp(-r); less blurs more")
+    smooth_r: float = Field(
+        default=0.0, ge=0, le=4, description="smooths the detail before E2; 0 is off"
+    )
+    mf_iterations: int = Field(
+        default=4, ge=0, le=8, description="0..8: steps of M_f toward the bright end; 0 is the mean"
+    )
+    e1: Curve = Field(default=Curve(), description="low band; beta = 0 is a straight line")
+    e2: DetailCurve = Field(default=DetailCurve(), description="detail; the slope is alpha / pi")
+
+
+class Segment(Section):
+    """Multiresolution segmentation."""
+
+    r: list[Rate] = Field(
+        default=[0.9, 0.5, 0.6, 0.7], max_length=4, description="a rate for each of 0..4 levels"
+    )
+    source: Literal["input", "enhanced"] = Field(
+        default="input", description='"input" or "enhanced"'
+    )
+
+
+class Precision(common.Precision):
+    """Word lengths and rounding."""
+
+    frac_bits: int = Field(default=7, ge=0, le=9, description="F, 0..9: fraction bits of a sample")
+    coef_bits: int = Field(default=15, ge=4, le=17, description="K, 4..17: bits of a coefficient")
+    lut_frac_bits: int = Field(
+        default=2,
+        ge=0,
+        le=4,
+        description="L, 0..min(F, 4): fraction bits of a table index",
+        json_schema_extra=AUTOMATIC,
+    )
+    bin_frac_bits: int = Field(
+        default=1,
+        ge=0,
+        le=4,
+        description="B, 0..min(F, 4): fraction bits of an activity bin",
+        json_schema_extra=AUTOMATIC,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _follow_frac_bits(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("frac_bits") in (0, 1):
+            frac = int(given["frac_bits"])
+            return {"lut_frac_bits": frac, "bin_frac_bits": frac, **given}
+        return given
+
+    @model_validator(mode="after")
+    def _within_frac_bits(self) -> Self:
+        for key in ("lut_frac_bits", "bin_frac_bits"):
+            if (bits := getattr(self, key)) > self.frac_bits:
+                raise ValueError(f"{key} = {bits} exceeds frac_bits = {self.frac_bits}")
+        return self
+
+
+class EnhancerSettings(common.Settings):
+    host_only: ClassVar[frozenset[str]] = frozenset({"targets"})
+
+    statistics: Literal["same", "previous"] = Field(
+        default="same",
+        description='"same": the frame\'s own; "previous": the last frame\'s, as hardware runs',
+        json_schema_extra=AUTOMATIC,
+    )
+    accumulate: Accumulate = Accumulate()
+    enhance: Enhance = Enhance()
+    segment: Segment = Segment()
+    precision: Precision = Precision()
+    targets: Targets = Targets()
+
+    @model_validator(mode="after")
+    def _coefficients_are_not_zero(self) -> Self:
+        bits = self.precision.coef_bits
+        if (frames := self.accumulate.frames) > 1 << bits:
+            raise ValueError(f"accumulate.frames = {frames} exceeds 2^coef_bits = {1 << bits}")
+        rates = [("enhance.r", self.enhance.r), ("enhance.smooth_r", self.enhance.smooth_r)]
+        for key, r in rates + [("segment.r", r) for r in self.segment.r]:
+            if r and filter_gain(r, bits) < 1:
+                raise ValueError(
+                    f"{key} = {r} gives a coefficient of 0 in {bits} bits: "
+                    "raise it or precision.coef_bits"
+                )
+        return self

@@ -1,0 +1,26 @@
+"""Seeded noise in integer arithmetic, so that it is the same on any machine and numpy version."""
+
+import math
+import zlib
+
+import numpy as np
+
+from dspmodel.fixed import Array
+
+
+def integers(seed: str, shape: tuple[int, ...], low: int, high: int) -> Array:
+    """Uniform over `low..high`, both included: SplitMix64 of a counter."""
+    start = np.uint64(zlib.crc32(seed.encode()) << 32)
+    z = (np.arange(1, math.prod(shape) + 1, dtype=np.uint64) + start) * np.uint64(
+        0x9E3779B97F4A7C15
+    )
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    z = (z ^ (z >> np.uint64(31))) >> np.uint64(1)
+    return (low + z.astype(np.int64) % (high - low + 1)).reshape(shape)
+
+
+def gaussian(seed: str, shape: tuple[int, ...]) -> Array:
+    """Nearly normal with unit variance: the sum of twelve uniforms, which float64 holds exactly."""
+    total = sum(integers(f"{seed}/{term}", shape, 0, 65535) for term in range(12))
+    return np.asarray((total - 6 * 65535) / 65536)

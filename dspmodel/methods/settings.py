@@ -1,0 +1,73 @@
+"""The settings that every method has. Field descriptions become the comments of `dspmodel init`."""
+
+from typing import Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from dspmodel.fixed import Rounding
+
+AUTOMATIC: dict[str, Any] = {"automatic": True}
+"""`json_schema_extra` of a key that is chosen for the user unless the config names it."""
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(strict=True, extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Input(Section):
+    """The sensor's words, and the window of counts that becomes grey 0..255."""
+
+    bits: int = Field(
+        default=8,
+        ge=1,
+        le=16,
+        description="1..16: width of an input word; from the file if that is deeper than 8",
+        json_schema_extra=AUTOMATIC,
+    )
+    black: int = Field(
+        default=0,
+        ge=0,
+        description="count for grey 0; above 8 bits, the first frame's least",
+        json_schema_extra=AUTOMATIC,
+    )
+    white: int = Field(
+        default=255,
+        description="count for grey 255; above 8 bits, the first frame's greatest",
+        json_schema_extra=AUTOMATIC,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _full_scale(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("bits") in range(1, 17):
+            return {"white": (1 << int(given["bits"])) - 1, **given}
+        return given
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if not self.black < self.white < 1 << self.bits:
+            raise ValueError(
+                f"black < white < 2^bits must hold, but black is {self.black}, "
+                f"white is {self.white} and bits is {self.bits}"
+            )
+        return self
+
+
+class Precision(Section):
+    """Word lengths and rounding."""
+
+    rounding: Rounding = Field(default="half_up", description='"half_up", "floor" or "half_even"')
+
+
+class Settings(Section):
+    host_only: ClassVar[frozenset[str]] = frozenset()
+    """Sections outside the arithmetic contract, which a vector set does not record."""
+
+    method: str = Field(default="enhancer", description="the algorithm")
+    input: Input = Input()
+    precision: Precision = Precision()
+
+    @property
+    def takes_colour(self) -> bool:
+        """Whether frames keep their three planes instead of becoming luma."""
+        return False

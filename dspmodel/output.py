@@ -1,0 +1,158 @@
+"""Writing for the user: all or nothing, and never over what we did not write."""
+
+import hashlib
+import json
+import logging
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from dspmodel.errors import DspModelError
+from dspmodel.toolchain import cache_root
+
+LEDGER = ".dspmodel.json"
+_PARTIAL = ".dspmodel-partial-"
+_T = TypeVar("_T")
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def progress(items: Iterable[_T], total: int | None = None, unit: str = "frame") -> Iterator[_T]:
+    """The items, with a progress bar once the work proves long, if information is being logged."""
+    if not logging.getLogger("dspmodel").isEnabledFor(logging.INFO):
+        return iter(items)
+    from tqdm import tqdm
+
+    interval = 0.2 if sys.stderr.isatty() else 2.0
+    return iter(tqdm(items, total=total, unit=unit, delay=1, mininterval=interval, leave=False))
+
+
+@contextmanager
+def output_file(path: Path, signature: bytes | None = None) -> Iterator[Path]:
+    """Yield a scratch path, which becomes `path` if the block succeeds.
+
+    A file that is already there is replaced only if it is empty, would not change, is as we last
+    wrote it, or has the `signature` near its start.
+    """
+    if path.is_dir():
+        raise DspModelError(f"{path}: is a folder, and a file name is needed")
+    if path.exists() and not path.is_file():
+        raise DspModelError(f"{path}: is not an ordinary file")
+    target = path.resolve()
+    receipt = cache_root() / "written" / hashlib.sha256(os.fsencode(target)).hexdigest()
+    with _scratch(target.parent) as scratch:
+        fresh = scratch / path.name
+        yield fresh
+        digest = sha256(fresh)
+        if target.exists() and target.stat().st_size and not _is_signed(target, signature):
+            ours = {digest, receipt.read_text() if receipt.is_file() else digest}
+            if sha256(target) not in ours:
+                raise DspModelError(
+                    f"{path}: exists, and is not as dspmodel wrote it; move it or use another name"
+                )
+        fresh.replace(target)
+    with suppress(OSError):  # without a receipt, the next write is merely refused
+        receipt.parent.mkdir(parents=True, exist_ok=True)
+        receipt.write_text(digest)
+
+
+def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    """Write a job's result, which may replace an earlier one."""
+    text = json.dumps({"generator": "dspmodel", **content}, indent=2, allow_nan=False)
+    with output_file(path, signature=b'"generator": "dspmodel"') as scratch:
+        scratch.write_text(text + "\n", encoding="utf-8")
+
+
+@contextmanager
+def output_folder(path: Path, job: str, ledger: str = LEDGER) -> Iterator[Path]:
+    """Yield an empty scratch folder, whose contents go to `path` if the block succeeds.
+
+    `path` must be new, empty, or the untouched output of the same job, which is replaced. The
+    ledger is how we know: `{"job": job, "files": {name: {"sha256": ...}}}`. It is written here
+    unless the block writes its own.
+    """
+    _check_replaceable(path, job, ledger)
+    with _scratch(path) as scratch:
+        yield scratch
+        if not (scratch / ledger).exists():
+            files = {name: {"sha256": sha256(scratch / name)} for name in _files(scratch)}
+            (scratch / ledger).write_text(json.dumps({"job": job, "files": files}) + "\n")
+        _check_replaceable(path, job, ledger)
+        with _uninterrupted():
+            for old in path.iterdir():
+                if old != scratch:
+                    shutil.rmtree(old) if old.is_dir() else old.unlink()
+            for new in sorted(scratch.iterdir(), key=lambda entry: entry.name == ledger):
+                new.rename(path / new.name)
+
+
+def _is_signed(path: Path, signature: bytes | None) -> bool:
+    with path.open("rb") as file:
+        return signature is not None and signature in file.read(1024)
+
+
+def _files(folder: Path) -> list[str]:
+    """All that is below the folder, links included, but for scratch work."""
+    entries = (entry for entry in folder.rglob("*") if entry.is_symlink() or not entry.is_dir())
+    names = (entry.relative_to(folder).as_posix() for entry in entries)
+    return sorted(name for name in names if not name.startswith(_PARTIAL))
+
+
+def _check_replaceable(folder: Path, job: str, ledger: str) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise DspModelError(f"{folder}: is a file, and a folder is needed")
+    try:
+        record = json.loads((folder / ledger).read_bytes())
+        ours = {name: entry["sha256"] for name, entry in record["files"].items()}
+        ours = {**ours, ledger: sha256(folder / ledger)} if record["job"] == job else {}
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        ours = {}
+    for name in _files(folder):
+        if name not in ours or (folder / name).is_symlink():
+            cause = f"`dspmodel {job}` did not write"
+        elif sha256(folder / name) != ours[name]:
+            cause = "has changed since it was written"
+        else:
+            continue
+        raise DspModelError(f"{folder}: holds {name}, which {cause}; use a new or empty folder")
+
+
+@contextmanager
+def _scratch(parent: Path) -> Iterator[Path]:
+    """A hidden folder in `parent`. Folders that were made for it go again if they stay empty."""
+    made = [folder for folder in (parent, *parent.parents) if not folder.exists()]
+    try:
+        try:
+            parent.mkdir(parents=True, exist_ok=True)
+            scratch = tempfile.TemporaryDirectory(dir=parent, prefix=_PARTIAL)
+        except OSError as error:
+            raise DspModelError(f"{parent}: cannot write here: {error.strerror}") from None
+        with scratch:
+            yield parent / Path(scratch.name).name
+    finally:
+        for folder in made:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ignore Ctrl-C for the moment that it takes to swap finished work into place."""
+    in_main = threading.current_thread() is threading.main_thread()
+    signals = (signal.SIGINT, signal.SIGTERM) if in_main else ()
+    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in signals}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

@@ -1,0 +1,140 @@
+"""Frames in, results out, one frame at a time."""
+
+import itertools
+import os
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dspmodel.backends import open_backend
+from dspmodel.config import Config, ConfigLike, build, fit, takes_colour
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array, Format
+from dspmodel.frame import Frame, as_frame, check_range
+from dspmodel.io.frames import RawLayout, read_frames
+from dspmodel.methods.base import Method
+from dspmodel.methods.taps import INPUT, Signals
+
+if TYPE_CHECKING:
+    from fxpmath import Fxp
+
+Source = str | os.PathLike[str] | ArrayLike | Iterable[Any]
+"""A path, several paths, an array of one frame or many, or any iterable of frames."""
+
+
+class Result(Mapping[str, Array]):
+    """One frame's stimulus and taps as read-only integers: `result["lowpass"]` or `result.mf`."""
+
+    def __init__(self, config: Config, method: Method, signals: Signals) -> None:
+        self.config = config
+        """The config that was run, with the input's depth and window settled."""
+        self._taps = method.signals
+        self._signals = {name: signals[name] for name in self._taps if name in signals}
+
+    def __getitem__(self, name: str) -> Array:
+        words = np.asarray(self._signals[name])
+        if words.dtype.kind == "f":  # the ideal's
+            words = np.asarray(np.floor(words + 0.5), np.int64)
+        view = words.view()
+        view.flags.writeable = False  # the next frame may be computed from it
+        return view
+
+    def __getattr__(self, name: str) -> Array:
+        if name.startswith("_") or name not in self._signals:
+            raise AttributeError(name)
+        return self[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._signals)
+
+    def __len__(self) -> int:
+        return len(self._signals)
+
+    def __repr__(self) -> str:
+        return f"<Result: {', '.join(self)}>"
+
+    def format(self, name: str) -> Format:
+        return self._taps[name].format
+
+    def real(self, name: str) -> Array:
+        """The tap in real units, such as grey levels. From the ideal it is unrounded."""
+        return self.format(name).real(self._signals[name])
+
+    def fxp(self, name: str) -> "Fxp":
+        """The tap as an fxpmath number of its own format."""
+        from fxpmath import Fxp
+
+        number = self.format(name)
+        words = self[name].astype(np.int64)
+        return Fxp(words, signed=number.signed, n_word=number.bits, n_frac=number.frac, raw=True)
+
+
+def process(frames: Source, config: ConfigLike = None, backend: str = "model") -> Iterator[Result]:
+    """Run a sequence from reset and yield a result for each frame. Memory stays flat."""
+    return Stream(frames, config).results(backend)
+
+
+class Stream:
+    """Checked frames, with the config settled by the first of them. It can be run once."""
+
+    def __init__(
+        self, source: Source, config: ConfigLike = None, raw: RawLayout | None = None
+    ) -> None:
+        config = Config(config)
+        colour, paths = takes_colour(config), as_paths(source)
+        files = read_frames(paths, raw=raw, colour=colour) if paths else None
+        self.count = None if files is None else files.count
+        """How many frames there are, if the files say."""
+        frames = _arrays(source, colour) if files is None else iter(files)
+        first = next(frames, None)
+        if first is None:
+            raise DspModelError("there are no frames to process")
+        self.config = fit(config, first)
+        self.method = build(self.config)
+        self.size = first.size
+        self._frames = itertools.chain([first], frames)
+
+    def pixels(self) -> Iterator[Array]:
+        for frame in self._frames:
+            if frame.size != self.size:
+                raise DspModelError(
+                    f"{frame.origin}: is {frame.size}, but the sequence began with {self.size}"
+                )
+            bits = self.method.settings.input.bits
+            check_range(frame.pixels, bits, frame.origin, "; see input.bits")
+            yield frame.pixels
+
+    def results(
+        self, backend: str = "model", wanted: Collection[str] | None = None
+    ) -> Iterator[Result]:
+        stimuli = ({INPUT: pixels} for pixels in self.pixels())
+        running = open_backend(backend, self.method, wanted).run(stimuli)
+        return (Result(self.config, self.method, signals) for signals in running)
+
+
+def as_paths(source: Source | None) -> list[Path]:
+    """The files and folders that a source names: none, if it is arrays."""
+    items = source if isinstance(source, list | tuple) else [source]
+    paths = [Path(item) for item in items if isinstance(item, str | os.PathLike)]
+    return paths if len(paths) == len(items) else []
+
+
+def _arrays(source: Any, colour: bool) -> Iterator[Frame]:
+    if isinstance(source, Frame) or _is_one_frame(source, colour):
+        source = [source]
+    if not isinstance(source, Iterable):
+        raise DspModelError(f"frames are arrays or paths, not {type(source).__name__}")
+    for index, item in enumerate(source):
+        if isinstance(item, os.PathLike):  # as from Path.glob
+            yield from read_frames([Path(item)], colour=colour)
+        else:
+            yield item if isinstance(item, Frame) else as_frame(item, f"frame {index}", colour)
+
+
+def _is_one_frame(source: Any, colour: bool) -> bool:
+    if isinstance(source, np.ndarray):
+        return source.ndim <= 2 or (colour and source.shape[2:] == (3,))
+    return isinstance(source, Sequence) and len(source) > 0 and np.ndim(source[0]) == 1

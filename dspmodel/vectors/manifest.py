@@ -1,0 +1,100 @@
+"""`manifest.json`: its schema, and the versions of it that can be read."""
+
+import json
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, ValidationError
+
+from dspmodel.errors import DspModelError
+from dspmodel.frame import MAX_SIDE
+
+NAME = "manifest.json"
+FORMAT_VERSION = 1
+
+_WORD = r"[A-Za-z0-9_][A-Za-z0-9_.-]*"
+Side = Annotated[int, Field(ge=1, le=MAX_SIDE)]
+
+
+class FileEntry(BaseModel):
+    """A header or package has only the hash."""
+
+    sha256: str
+    format: str | None = None
+    bits: int | None = None
+    frac: int | None = None
+    signed: bool | None = None
+    shape: list[int] | None = None
+
+
+class CaseEntry(BaseModel):
+    name: str = Field(pattern=f"^{_WORD}$")
+    purpose: str
+    width: Side
+    height: Side
+    frames: int = Field(ge=1)
+    config: dict[str, Any]
+
+
+class Manifest(BaseModel):
+    generator: Literal["dspmodel"] = "dspmodel"
+    job: Literal["vectors"] = "vectors"
+    format_version: int = FORMAT_VERSION
+    command: str
+    config: dict[str, Any]
+    formats: list[str] = Field(min_length=1)
+    scalars: list[str]
+    """The names of the words in `scalars.EXT`, in order."""
+    cases: list[CaseEntry] = Field(min_length=1)
+    files: dict[Annotated[str, Field(pattern=f"^({_WORD}/)?{_WORD}$")], FileEntry]
+
+
+def write_manifest(manifest: Manifest, folder: Path) -> None:
+    """JSON with a line for each section of the config, each case and each file."""
+    content = manifest.model_dump(exclude_none=True)
+    lines = [f"  {json.dumps(key)}: {_listing(value)}" for key, value in content.items()]
+    (folder / NAME).write_bytes(("{\n" + ",\n".join(lines) + "\n}\n").encode())
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / NAME
+    if not path.is_file():
+        raise DspModelError(f"{folder}: not a vector set, since it has no {NAME}")
+    try:
+        content = json.loads(path.read_bytes())
+    except ValueError as error:
+        raise DspModelError(f"{path}: not valid JSON: {error}") from None
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if version is None:
+        raise DspModelError(f"{path}: not the manifest of a vector set: it has no format_version")
+    if version != FORMAT_VERSION:
+        raise DspModelError(
+            f"{path}: format version {version} needs a newer dspmodel; "
+            f"this one reads version {FORMAT_VERSION}"
+        )
+    try:
+        return Manifest.model_validate(content)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        place = ".".join(map(str, problem["loc"]))
+        raise DspModelError(f"{path}: {place}: {problem['msg']}") from None
+
+
+def case_name(text: str, taken: set[str]) -> str:
+    """A name that is safe as a folder and in any tool's script, and unlike those taken."""
+    stem = name = re.sub(r"[^A-Za-z0-9]+", "_", text).strip("_")[:64] or "frames"
+    count = 1
+    while name.lower() in {other.lower() for other in taken}:
+        count += 1
+        name = f"{stem}_{count}"
+    return name
+
+
+def _listing(value: Any) -> str:
+    if isinstance(value, dict):
+        items = [f"{json.dumps(key)}: {json.dumps(item)}" for key, item in value.items()]
+        return "{\n    " + ",\n    ".join(items) + "\n  }"
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        return "[\n    " + ",\n    ".join(map(json.dumps, value)) + "\n  ]"
+    return json.dumps(value)
