@@ -1,0 +1,1 @@
+"""Checking a user's port against a vector set. docs/verify.md is the manual."""

@@ -1,0 +1,123 @@
+"""What a port is given, and what it gives back. Neither holds an expected value."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from dspmodel.fixed import Array
+from dspmodel.frame import Size
+from dspmodel.methods.base import Method
+
+Kind = Literal[
+    # The port is wrong.
+    "mismatch",
+    "unknown-bits",
+    "too-wide",
+    "short",
+    "long",
+    "shape",
+    "protocol",
+    "overrun",
+    # It could not be checked.
+    "missing",
+    "empty",
+    "unreadable",
+    "stray",
+    "crash",
+    "hang",
+    "unsuited",
+    "damaged",
+]
+FAILURES = ("mismatch", "unknown-bits", "too-wide", "short", "long", "shape", "protocol", "overrun")
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """Something that stands in the way of a pass."""
+
+    kind: Kind
+    text: str
+    tap: str | None = None
+
+    @property
+    def fails(self) -> bool:
+        """Whether it shows the port to be wrong, rather than leaving it unchecked."""
+        return self.kind in FAILURES
+
+
+@dataclass(frozen=True)
+class Job:
+    """One case to run from reset."""
+
+    name: str
+    method: Method
+    size: Size
+    frames: int
+    inputs: Mapping[str, Array]
+    """The stimulus, or the feeds of the stage, each as int64 of (frames, ...)."""
+    outputs: tuple[str, ...]
+    """The taps that the port must give. It may give others too."""
+    stage: str | None = None
+    """The one tap to compute, where the port is a single stage."""
+
+    def shape(self, name: str) -> tuple[int, ...]:
+        return (self.frames, *self.method.signals[name].shape(self.size))
+
+
+@dataclass(frozen=True)
+class Words:
+    """All that a port gave for one tap, in order, however many words that is."""
+
+    tap: str
+    values: Array
+    """Flat int64, and 0 where unknown."""
+    unknown: Array
+    """Flat bool: the word had X, Z or U bits."""
+    origin: str = ""
+    """The file that held them, for messages."""
+    shape: tuple[int, ...] | None = None
+    """The shape that the file itself declared."""
+
+    @classmethod
+    def of(cls, tap: str, values: Array) -> Self:
+        """From integers of any shape, all known."""
+        flat = np.asarray(values).astype(np.int64, casting="same_kind").ravel()
+        return cls(tap, flat, np.zeros(flat.shape, bool))
+
+
+@dataclass(frozen=True)
+class Response:
+    """What came of a job. Words that arrived before a crash or a hang are still compared."""
+
+    words: Sequence[Words] = ()
+    troubles: Sequence[Trouble] = ()
+    notes: Sequence[str] = field(default=(), compare=False)
+    """Advice that is shown if the case does not pass, such as where its waveform is."""
+
+
+class Port(ABC):
+    """An implementation under test.
+
+    What stops every case, such as a compile error, is a DspModelError. What stops one case is a
+    Trouble in its response, so that the others still run.
+    """
+
+    runnable = True
+    """Whether it can be given jobs that are not in the vector set, to shrink a failure."""
+
+    loads_statistics: bool | None = None
+    """Whether it takes the statistics in a job's inputs, or keeps its own. None if not known."""
+
+    @abstractmethod
+    def describe(self) -> dict[str, Any]:
+        """For the record: `{"kind", "name", "files": {path: sha256}}`, and whatever else helps."""
+
+    @abstractmethod
+    def run(self, job: Job) -> Response:
+        """Run the job from reset."""
+
+    def close(self) -> None:  # noqa: B027
+        """Remove whatever was built."""
