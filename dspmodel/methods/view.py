@@ -6,6 +6,19 @@ from dataclasses import dataclass, field
 from dspmodel.fixed import Array
 from dspmodel.methods.taps import Signals
 
+Colour = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Box:
+    """A labelled rectangle of pixels, with all four sides included."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
+    label: str
+
 
 @dataclass(frozen=True)
 class View:
@@ -16,12 +29,25 @@ class View:
 
 
 @dataclass(frozen=True)
+class Panel:
+    """One picture of an overview."""
+
+    title: str
+    picture: Array
+    caption: str = ""
+    boxes: Sequence[Box] = ()
+
+
+@dataclass(frozen=True)
 class Chart:
-    """A histogram with marked values."""
+    """A histogram with marked values, which are given as bin numbers."""
 
     title: str
     counts: Array
     marks: Mapping[str, float] = field(default_factory=dict)
+    curve: Array | None = None
+    """A grey level for each bin, drawn over the histogram."""
+    caption: str = ""
 
 
 class Viewer:
@@ -35,6 +61,14 @@ class Viewer:
 
     def see(self, signals: Signals) -> View:
         raise NotImplementedError
+
+    def palette(self, stem: str) -> Sequence[Colour] | None:
+        """For a picture that holds small counts, the colour in which to show each."""
+        return None
+
+    def panels(self, signals: Signals, view: View) -> Sequence[Panel]:
+        """For the overview of a frame, where they follow the input."""
+        return [Panel(stem.capitalize(), picture) for stem, picture in view.pictures.items()]
 
     def chart(self, signals: Signals) -> Chart | None:
         """For the overview of a frame."""

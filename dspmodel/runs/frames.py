@@ -1,0 +1,62 @@
+"""A stream through a back end and the method's viewer."""
+
+from collections.abc import Generator, Iterable, Sequence
+from dataclasses import dataclass
+
+from dspmodel.backends import backends_for, open_backend
+from dspmodel.backends.model import run_stage
+from dspmodel.methods.base import Method
+from dspmodel.methods.taps import INPUT, Signals
+from dspmodel.methods.view import View, Viewer
+from dspmodel.runs.overlap import read_ahead
+from dspmodel.stream import Result, Stream
+
+
+@dataclass(frozen=True)
+class Seen:
+    """One frame, ready to be written."""
+
+    index: int
+    offered: Signals
+    """The stimulus, and the taps that the back end itself gave."""
+    signals: Signals
+    """Those, and any others that the viewer needs."""
+    view: View
+
+
+def fastest_backend(method: Method) -> str:
+    """The tuned path where it builds and covers the config, or else the model. Both are exact."""
+    if "native" not in backends_for(method.name):
+        return "model"
+    from dspmodel.backends.native import covers
+
+    return "native" if covers(method) else "model"
+
+
+def watch(
+    stream: Stream, backend: str, viewer: Viewer, all_taps: bool
+) -> Generator[Seen, None, None]:
+    """Each frame's taps and view. Close the iterator to stop its reading thread."""
+    method, last = stream.method, None
+    engine = open_backend(backend, method, None if all_taps else viewer.needs)
+    with read_ahead(stream.pixels()) as frames:
+        for index, taps in enumerate(engine.run({INPUT: pixels} for pixels in frames)):
+            offered = Result(stream.config, method, taps)
+            last = complete(method, offered, viewer.needs, last)
+            yield Seen(index, offered, last, viewer.see(last))
+
+
+def complete(
+    method: Method, offered: Signals, needs: Sequence[str], last: Signals | None
+) -> Signals:
+    """The model supplies the inner taps that a viewer needs and a back end cannot reach."""
+    signals = dict(offered)
+
+    def supply(names: Iterable[str]) -> None:
+        for name in names:
+            if name not in signals:
+                supply(method.signals[name].feeds)
+                signals[name] = run_stage(method, method.signals[name], signals, last)
+
+    supply(needs)
+    return signals
