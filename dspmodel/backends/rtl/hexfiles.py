@@ -1,0 +1,49 @@
+"""The files that a harness reads and writes: fixed-width hexadecimal, a word a line."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array, Format
+
+_DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
+_UNKNOWN = 255
+_VALUES = np.full(256, _UNKNOWN, np.uint8)
+_VALUES[_DIGITS] = np.arange(16)
+
+
+def write_words(path: Path, words: Array) -> None:
+    """Words that are not negative."""
+    digits = max(1, math.ceil(int(words.max(initial=0)).bit_length() / 4))
+    text = np.full((words.size, digits + 1), ord("\n"), np.uint8)
+    for place in range(digits):
+        text[:, digits - 1 - place] = _DIGITS[(words >> 4 * place) & 15]
+    text.tofile(path)
+
+
+def read_tap(path: Path, shape: tuple[int, ...], number: Format, lane: int = 0) -> Array:
+    """What a `tap_recorder` wrote. A recorded word may hold several lanes, the first lowest.
+
+    Too few words, too many, or an unknown bit among the lane's digits is an error.
+    """
+    data = path.read_bytes()
+    line = data.find(b"\n") + 1
+    count = len(data) // line if line else 0
+    if count != math.prod(shape):
+        raise DspModelError(f"the design gave {count} words of {path.stem}, not {math.prod(shape)}")
+    lowest = lane * number.bits
+    first, last = lowest // 4, (lowest + number.bits - 1) // 4
+    text = np.frombuffer(data, np.uint8).reshape(count, line)
+    digits = _VALUES[text[:, line - 2 - last : line - 1 - first]]
+    if (digits == _UNKNOWN).any():
+        place = np.unravel_index(np.argmax((digits == _UNKNOWN).any(axis=1)), shape or (1,))
+        raise DspModelError(f"the design gave unknown bits in {path.stem}{list(map(int, place))}")
+    words = np.zeros(count, np.int64)
+    for column in digits.T:
+        words = words << 4 | column
+    words = (words >> lowest % 4) & ((1 << number.bits) - 1)
+    if number.signed:
+        words -= (words > number.max) << number.bits
+    return words.reshape(shape)
