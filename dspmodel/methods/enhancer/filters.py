@@ -32,7 +32,7 @@ class Filter:
         return alu.op(recurse)(x, self.step(alu))
 
     def rows(self, alu: Alu, x: Array) -> Array:
-        return np.ascontiguousarray(self.columns(alu, x.T).T)
+        return np.ascontiguousarray(self.columns(alu, x.swapaxes(0, 1)).swapaxes(0, 1))
 
     def lowpass(self, alu: Alu, x: Array) -> Array:
         return self.columns(alu.at("columns"), self.rows(alu.at("rows"), x))

@@ -1,0 +1,154 @@
+"""Cases for the datapath: patterns that a person can follow, then seeded noise."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dspmodel.fixed import Array, round_shift
+from dspmodel.frame import Size
+from dspmodel.methods.base import Case
+from dspmodel.methods.enhancer.suites.canvas import Canvas
+from dspmodel.methods.noise import integers
+
+_EXAMPLE = [[10, 12, 11, 10], [11, 200, 90, 12], [10, 80, 40, 11]]
+
+
+def example(canvas: Canvas) -> Iterator[Case]:
+    size = canvas.size(4, 3)
+    rows, columns = np.indices(size)
+    frame = canvas.counts(np.array(_EXAMPLE)[rows % 3, columns % 4])
+    cut = "" if size == (3, 4) else ", cut or repeated to this size"
+    yield canvas.case("example", f"The greys of the contract's worked example{cut}.", [frame])
+
+
+def spot(canvas: Canvas) -> Iterator[Case]:
+    size = canvas.size(8, 6)
+    rows, columns = np.indices(size)
+    frames = []
+    for n in range(3):
+        greys = 90 + 20 * n + (3 * rows + 2 * columns) % 24
+        greys[size.height // 3, (n + 1) * size.width // 5] += 50
+        frames.append(canvas.counts(greys))
+    yield canvas.case("spot", "A warm spot in a scene that brightens from frame to frame.", frames)
+
+
+def flat(canvas: Canvas) -> Iterator[Case]:
+    frames = [canvas.counts(np.full(canvas.size(5, 4), grey)) for grey in (255, 0, 101)]
+    purpose = "Flat frames, white and then black: no activity, so every level's histogram is empty."
+    yield canvas.case("flat", purpose, canvas.few(frames, 2))
+
+
+def ramp(canvas: Canvas) -> Iterator[Case]:
+    size = canvas.size(17, 15)
+    rows, columns = np.indices(size)
+    slopes = [rows + columns, size.width - 1 - columns, size.height - 1 - rows]
+    frames = [canvas.counts(255 * slope // slope.max()) for slope in slopes if slope.any()]
+    if frames:
+        purpose = "Ramps from black to white: the filters' gain and lag."
+        yield canvas.case("ramp", purpose, canvas.few(frames, 1))
+
+
+def impulses(canvas: Canvas) -> Iterator[Case]:
+    size = canvas.size(13, 11)
+    greys = np.zeros(size, np.int64)
+    greys[:: max(size.height - 1, 1), :: max(size.width - 1, 1)] = 255
+    greys[size.height // 2, size.width // 2] = 255
+    if not greys.all():
+        frames = [canvas.counts(greys), canvas.counts(255 - greys)]
+        purpose = "Full-scale points in the corners and the middle: borders, and state left over."
+        yield canvas.case("impulses", purpose, canvas.few(frames, 1))
+
+
+def steps(canvas: Canvas) -> Iterator[Case]:
+    size = canvas.size(20, 18)
+    rows, columns = np.indices(size)
+    quarters = (2 * rows >= size.height) ^ (2 * columns >= size.width)
+    if quarters.any():
+        frames = [canvas.counts(255 * white) for white in (quarters, (rows + columns) % 2 == 0)]
+        purpose = "Full-scale steps: the widest differences and products."
+        yield canvas.case("steps", purpose, canvas.few(frames, 1))
+
+
+def clamps(canvas: Canvas) -> Iterator[Case]:
+    """Of frames of two greys, those whose sum goes furthest past each end."""
+    size, c = canvas.size(16, 12), canvas.method.coefficients
+    rows, columns = np.indices(size)
+    last = (rows == size.height - 1) & (columns == size.width - 1)
+    shapes = (last, rows + columns > sum(size) // 2)
+    pairs = ((255, 0), (0, 90), (235, 255), (250, 255))
+    frames = [canvas.counts(np.where(shape, b, a)) for shape in shapes for a, b in pairs]
+    totals = [
+        round_shift(
+            (taps["mf_in"] << c.frac_bits) + taps["e1"] + taps["e2"], c.frac_bits, c.rounding
+        )
+        for taps in map(canvas.taps, frames)
+    ]
+    for name, where, beyond in (
+        ("clamp_low", "below 0", [-total.min() for total in totals]),
+        ("clamp_high", "above 255", [total.max() - 255 for total in totals]),
+    ):
+        if max(beyond) > 0:
+            purpose = f"The output's sum goes {where}, and must be clamped."
+            yield canvas.case(name, purpose, [frames[np.argmax(beyond)]])
+
+
+def dead_band(canvas: Canvas) -> Iterator[Case]:
+    size = canvas.size(24, 20)
+    after = np.indices(size).min(0) > 0 if min(size) > 1 else np.indices(size).max(0) > 0
+    window = canvas.method.settings.input
+    base, nudge = canvas.counts(120), max((window.white - window.black) // 255, 1)
+    frames = [base + nudge * after, base + nudge * ~after]
+    taps = canvas.taps(frames[0])
+    tail = taps["lowpass"].ravel()[-2:]
+    if len(tail) == 2 and tail[0] == tail[1] != taps["accumulated"][-1, -1]:
+        purpose = "A faint step, after which the filter stops short of its input: the dead band."
+        yield canvas.case("dead_band", purpose, canvas.few(frames, 1))
+
+
+def input_words(canvas: Canvas) -> Iterator[Case]:
+    window, size = canvas.method.settings.input, canvas.size(16, 16)
+    top, count = (1 << window.bits) - 1, size.height * size.width
+    ends = [end + step for end in (window.black, window.white) for step in (-1, 0, 1)]
+    marked = np.clip([0, top, *ends, *(1 << bit for bit in range(window.bits))], 0, top)
+    spread = integers("words", (count,), window.black, window.white)
+    words = np.concatenate([marked, spread])[:count].reshape(size)
+    if count >= len(marked):
+        purpose = "Each input bit alone, the least and greatest word, and the window's two ends."
+        yield canvas.case("input_words", purpose, [words])
+
+
+def noise(canvas: Canvas) -> Iterator[Case]:
+    size = canvas.size(31, 23)
+    ranges = [(100, 140), (0, 255), (0, 24), (180, 255), (126, 130)]
+    frames = [_noise(canvas, f"noise/{n}", size, *greys) for n, greys in enumerate(ranges)]
+    purpose = "Seeded noise, faint and strong: the tables, and rounding at every stage."
+    yield canvas.case("noise", purpose, canvas.few(frames, 2))
+
+
+def scene_cuts(canvas: Canvas) -> Iterator[Case]:
+    size = canvas.size(19, 13)
+    ranges = [(90, 170), (0, 12), (225, 255), (0, 0), (255, 255), (0, 0), (0, 255), (110, 150)]
+    frames = [_noise(canvas, f"cut/{n}", size, *greys) for n, greys in enumerate(ranges)]
+    source = "the scene before" if canvas.is_live(True) else "its own scene"
+    purpose = f"Cuts between unlike scenes, each run with the statistics of {source}."
+    yield canvas.case("scene_cuts", purpose, canvas.few(frames, 3), live=True)
+
+
+def odd_sizes(canvas: Canvas) -> Iterator[Case]:
+    if canvas.fixed:
+        return
+    for name, size, purpose, live in (
+        ("one_pixel", Size(1, 1), "A pixel that starts and ends both its line and frame.", True),
+        ("one_row", Size(1, 37), "One row: the column filters never take a step.", False),
+        ("one_column", Size(29, 1), "One column: a line's state is needed again at once.", True),
+        ("two_columns", Size(9, 2), "Lines shorter than any pipeline.", False),
+        ("three_columns", Size(7, 3), "A small frame with odd sides.", True),
+    ):
+        ranges = [(90, 170), (0, 255), (60, 120)]
+        frames = [_noise(canvas, f"{name}/{n}", size, *greys) for n, greys in enumerate(ranges)]
+        yield canvas.case(name, purpose, frames, live)
+
+
+def _noise(canvas: Canvas, seed: str, size: Size, darkest: int, brightest: int) -> Array:
+    """Every count between two greys is as likely, so that a deep input's low bits move too."""
+    return integers(seed, size, int(canvas.counts(darkest)), int(canvas.counts(brightest)))
