@@ -155,8 +155,9 @@ def flags(config: Config) -> list[str]:
     return words
 
 
-def takes_colour(config: Config) -> bool:
-    return config._provisional.takes_colour
+def open_settings(config: Config) -> Settings:
+    """The settings before any frame has settled the input's depth and window."""
+    return config._provisional
 
 
 def build(config: ConfigLike = None) -> Method:

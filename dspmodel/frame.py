@@ -76,7 +76,7 @@ def luma(rgb: Array) -> Array:
 
 
 def as_frame(array: ArrayLike, origin: str, colour: bool = False) -> Frame:
-    """Check an array and copy it into a frame, in grey unless `colour`.
+    """Check an array and copy it into a frame, as luma unless `colour`.
 
     A 16-bit array is 16 bits deep. A wider type says nothing of the sensor, so its values decide.
     """
@@ -89,8 +89,6 @@ def as_frame(array: ArrayLike, origin: str, colour: bool = False) -> Frame:
     check_range(pixels, MAX_BITS, origin)
     deep = pixels.dtype.itemsize == 2 or (pixels.dtype.itemsize > 2 and pixels.max() > 255)
     pixels = pixels.astype(np.uint16 if deep else np.uint8, order="C")
-    if colour and pixels.ndim == 2:
-        pixels = np.stack([pixels] * 3, axis=-1)
-    elif not colour and pixels.ndim == 3:
+    if not colour and pixels.ndim == 3:
         pixels = luma(pixels)
     return Frame(pixels, 16 if deep else 8, origin)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dspmodel.backends import open_backend
-from dspmodel.config import Config, ConfigLike, build, fit, takes_colour
+from dspmodel.config import Config, ConfigLike, build, fit, open_settings
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array, Format
 from dspmodel.frame import Frame, as_frame, check_range
@@ -84,7 +84,7 @@ class Stream:
         self, source: Source, config: ConfigLike = None, raw: RawLayout | None = None
     ) -> None:
         config = Config(config)
-        colour, paths = takes_colour(config), as_paths(source)
+        colour, paths = open_settings(config).takes_colour, as_paths(source)
         files = read_frames(paths, raw=raw, colour=colour) if paths else None
         self.count = None if files is None else files.count
         """How many frames there are, if the files say."""
@@ -105,7 +105,8 @@ class Stream:
                 )
             bits = self.method.settings.input.bits
             check_range(frame.pixels, bits, frame.origin, "; see input.bits")
-            yield frame.pixels
+            grey_for_colour = self.method.settings.takes_colour and frame.pixels.ndim == 2
+            yield np.stack([frame.pixels] * 3, axis=-1) if grey_for_colour else frame.pixels
 
     def results(
         self, backend: str = "model", wanted: Collection[str] | None = None

@@ -48,7 +48,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     level = log.level
     log.addHandler(handler)
     log.setLevel(logging.INFO)
-    terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stops = (signal.SIGINT, signal.SIGTERM)
+    handlers = {stop: signal.signal(stop, signal.default_int_handler) for stop in stops}
     try:
         args = _parser(words).parse_args(words)
         status: int = args.main(args)
@@ -70,7 +71,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         return _fail(f"internal error: {error!r}; DSPMODEL_DEBUG=1 shows where")
     finally:
-        signal.signal(signal.SIGTERM, terminate)
+        for stop, earlier in handlers.items():
+            signal.signal(stop, earlier)
         log.removeHandler(handler)
         log.setLevel(level)
 

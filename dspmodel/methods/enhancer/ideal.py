@@ -13,7 +13,7 @@ from dspmodel.methods.window import Window
 
 
 def smooth(x: Array, r: float, axis: int) -> Array:
-    """The recursion along one axis. It runs on x less its first line, so flat stays exactly flat."""
+    """The recursion along one axis. The first line is taken off, so flat stays exactly flat."""
     first, pole = np.take(x, [0], axis), math.exp(-r)
     return np.asarray(first + lfilter([1 - pole], [1, -pole], x - first, axis))
 
