@@ -1,0 +1,84 @@
+"""Flags that say how to read frames and dumps."""
+
+import argparse
+import re
+
+from dspmodel.cli.options import size
+from dspmodel.errors import DspModelError
+from dspmodel.io.dumps import ReadOptions
+from dspmodel.io.frames import RawLayout
+
+_RADIXES = {"2": 2, "8": 8, "10": 10, "16": 16, "bin": 2, "oct": 8, "dec": 10, "hex": 16}
+
+
+def add_frame_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--raw",
+        metavar="WxH:BITS[:be]",
+        type=_raw_layout,
+        help="the layout of headerless input, such as 640x512:14; little-endian without :be",
+    )
+
+
+def raw_layout(args: argparse.Namespace) -> RawLayout | None:
+    layout: RawLayout | None = args.raw
+    return layout
+
+
+def add_dump_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading dumps", "For what a file does not say.").add_argument
+    add("--radix", type=str.lower, choices=_RADIXES, metavar="2|8|10|16", help="of bare digits")
+    add("--column", metavar="NAME", help="the column, signal, array or variable to read")
+    add("--valid", metavar="NAME", help="its valid signal (default: its own tvalid), or 'none'")
+    add("--ready", metavar="NAME", help="its ready signal (default: its own tready), or 'none'")
+    add("--clock", metavar="NAME", help="a VCD's clock (default: the nearest clk or aclk)")
+    add("--byte-order", choices=("little", "big"), help="of raw and Intel HEX words")
+    add("--word-bits", metavar="N", type=int, help="the words are N-bit two's complement")
+    add("--field", metavar="HIGH:LOW", type=_field, help="take only these bits of each word")
+    add(
+        "--unpack",
+        metavar="N[:msb]",
+        type=_unpack,
+        help="split each word into N-bit words, the lowest first unless :msb",
+    )
+
+
+def read_options(args: argparse.Namespace) -> ReadOptions:
+    unpack, msb_first = args.unpack or (None, False)
+    return ReadOptions(
+        radix=_RADIXES.get(args.radix),
+        column=args.column,
+        valid=args.valid,
+        ready=args.ready,
+        clock=args.clock,
+        big_endian=None if args.byte_order is None else args.byte_order == "big",
+        word_bits=args.word_bits,
+        field=args.field,
+        unpack=unpack,
+        msb_first=msb_first,
+    )
+
+
+def _parts(pattern: str, text: str, example: str) -> re.Match[str]:
+    if not (match := re.fullmatch(pattern, text.strip().lower())):
+        raise argparse.ArgumentTypeError(f"'{text}' is not like {example}")
+    return match
+
+
+def _raw_layout(text: str) -> RawLayout:
+    match = _parts(r"([^:]+):(\d{1,9})(?::([lb])e)?", text, "640x512:14 or 640x512:14:be")
+    height, width = size(match[1])
+    try:
+        return RawLayout(width, height, int(match[2]), big_endian=match[3] == "b")
+    except DspModelError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _field(text: str) -> tuple[int, int]:
+    match = _parts(r"(\d{1,6}):(\d{1,6})", text, "10:8")
+    return int(match[1]), int(match[2])
+
+
+def _unpack(text: str) -> tuple[int, bool]:
+    match = _parts(r"(\d{1,6})(?::([lm])sb)?", text, "8 or 8:msb")
+    return int(match[1]), match[2] == "m"

@@ -1,0 +1,89 @@
+"""C arrays of integers."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from dspmodel.io.dumps.columns import choice_field, decimal_field, joined
+from dspmodel.io.dumps.numerals import parse
+from dspmodel.io.dumps.options import Request
+from dspmodel.io.dumps.signals import choose
+from dspmodel.io.dumps.spool import Spool
+from dspmodel.io.dumps.text import C_COMMENTS, Text, Tokens
+from dspmodel.io.dumps.words import Words
+
+_ARRAY = re.compile(rb"\b(\w+)\s*((?:\[[^\]]*\]\s*)+)[\w\s]*=\s*\{")
+_DEFINE = re.compile(rb"#\s*define\s+(\w+)\s+(\d+)[uUlL]*\s")
+_WORDS_A_LINE = 12
+
+
+def render(spool: Spool) -> Iterator[bytes]:
+    """A flat array in a guarded header. C has no empty array, so one of those gets a spare 0."""
+    name, macro = f"dspmodel_{spool.name}", f"DSPMODEL_{spool.name.upper()}"
+    kind = f"{'' if spool.number.signed else 'u'}int{8 * spool.dtype.itemsize}_t"
+    yield (
+        f"/* {spool.name}: {' x '.join(map(str, spool.shape))} words of {spool.number} */\n"
+        f"#ifndef {macro}_ARRAY_H\n#define {macro}_ARRAY_H\n\n#include <stdint.h>\n\n"
+        f"#define {macro}_LENGTH {spool.count}\n\n"
+        f"static const {kind} {name}[{f'{macro}_LENGTH' if spool.count else 1}] = {{"
+    ).encode()
+    for start, words in spool.blocks():
+        new_line = np.arange(start, start + len(words)) % _WORDS_A_LINE == 0
+        yield joined(choice_field(new_line, b"\n    ", b" "), decimal_field(words), b",")
+    yield (b"" if spool.count else b"0") + b"\n};\n\n#endif\n"
+
+
+def read(text: Text, request: Request) -> Words:
+    """The file's one array, or the one that `column` names."""
+    text = text.without(C_COMMENTS)
+    lengths = {name: int(value) for name, value in _DEFINE.findall(text.data)}
+    arrays = {match[1].decode(): match for match in _array_heads(text.data)}
+    if not arrays:
+        raise request.error("has no C array of the form name[] = {...};")
+    array = arrays[choose(list(arrays), "array", request)]
+    if lengths.get(array[1].upper() + b"_LENGTH") == 0:
+        return Words.of(np.empty(0, np.int64))
+    if (end := text.data.find(b";", array.end())) < 0:
+        raise request.error("is cut short: no '};' ends its array")
+    body = text.part(array.end(), end)
+    if re.search(rb"[uUlL]", body.data):
+        body = body.without(rb"(?<=[0-9a-fA-F])[uUlL]+\b")
+    words = _constants(body.split(b",{}"))
+    sides = re.findall(rb"\[\s*([^\]]*?)\s*\]", array[2])
+    shape = tuple(int(side) if side.isdigit() else lengths.get(side, -1) for side in sides)
+    if min(shape) < 0:
+        return words
+    if np.prod(shape) != len(words.values):
+        raise request.error(
+            f"its array is declared with {np.prod(shape)} words, but lists {len(words.values)}"
+        )
+    return replace(words, shape=shape if len(shape) > 1 else None)
+
+
+def _array_heads(data: bytes) -> Iterator[re.Match[bytes]]:
+    """Searching only near each `=` keeps the pattern off millions of digits."""
+    for equals in re.finditer(rb"=\s*\{", data):
+        start = max(data.rfind(b";", 0, equals.start()), equals.start() - 500, 0)
+        if head := _ARRAY.search(data, start, equals.end()):
+            yield head
+
+
+def _constants(tokens: Tokens) -> Words:
+    """Each constant has its own radix. Hex throughout means bit patterns."""
+    negative = tokens.begin_with(b"-")
+    bare = tokens.skip(negative)
+    marked = bare.begin_with(b"0") & (bare.lengths > 1)
+    is_hex, is_binary = (marked & bare.begin_with(letter, at=1) for letter in (b"xX", b"bB"))
+    kinds = {16: is_hex, 2: is_binary, 8: marked & ~is_hex & ~is_binary, 10: ~marked}
+    values = np.zeros(len(tokens), np.int64)
+    for radix, chosen in kinds.items():
+        words = parse(bare[chosen].skip(2 if radix in (2, 16) else 0), radix)
+        if (bad := words.unknown != 0).any():
+            raise tokens[chosen].error(int(bad.argmax()), "is not an integer constant")
+        if radix in (2, 16) and chosen.all() and not negative.any():
+            return words
+        values = values.astype(np.result_type(values, words.values), copy=False)
+        values[chosen] = words.values
+    return Words(np.where(negative, -values, values), np.zeros_like(values))

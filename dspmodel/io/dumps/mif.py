@@ -1,0 +1,84 @@
+"""Intel (Altera) Memory Initialization Files."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from dspmodel.fixed import Array
+from dspmodel.io.dumps.columns import hex_field, joined
+from dspmodel.io.dumps.numerals import parse, parse_addresses, with_width
+from dspmodel.io.dumps.options import Request
+from dspmodel.io.dumps.spool import Spool
+from dspmodel.io.dumps.text import Text, Tokens
+from dspmodel.io.dumps.words import MAX_WORDS, Words
+
+HEADER = re.compile(rb"(?im)^\s*(?:depth|width)\s*=\s*\d+\s*;|^\s*content\s+begin\b")
+_COMMENTS = rb"--[^\n]*|%[^%]*%"
+_RADIX = {b"bin": 2, b"oct": 8, b"dec": 10, b"uns": 10, b"hex": 16}
+
+
+def render(spool: Spool) -> Iterator[bytes]:
+    bits, address_bits = spool.number.bits, max(spool.count - 1, 1).bit_length()
+    yield b"WIDTH=%d;\nDEPTH=%d;\nADDRESS_RADIX=HEX;\nDATA_RADIX=HEX;\n" % (bits, spool.count)
+    yield b"CONTENT BEGIN\n"
+    for start, words in spool.blocks():
+        addresses = hex_field(np.arange(start, start + len(words)), address_bits, upper=True)
+        yield joined(addresses, b" : ", hex_field(words, bits, upper=True), b";\n")
+    yield b"END;\n"
+
+
+def read(text: Text, request: Request) -> Words:
+    """`A : D;`, `A : D D D;` and `[A..B] : D D;`, where a later entry overrides an earlier."""
+    text = text.without(_COMMENTS) if b"--" in text.data or b"%" in text.data else text
+    lower = text.data.lower()
+    begin, end = re.search(rb"\bcontent\s+begin\b", lower), lower.rfind(b"end")
+    if not begin or end < begin.end():
+        raise request.error("is cut short: it needs CONTENT BEGIN and END")
+    settings = dict(re.findall(rb"(\w+)\s*=\s*(\w+)", lower[: begin.start()]))
+    try:
+        width, depth = int(settings[b"width"]), int(settings[b"depth"])
+        address_radix, data_radix = (
+            _RADIX[settings.get(key, b"hex")] for key in (b"address_radix", b"data_radix")
+        )
+    except (KeyError, ValueError):
+        raise request.error(
+            "needs a WIDTH, a DEPTH, and radixes among BIN, OCT, DEC, UNS and HEX"
+        ) from None
+    body = text.part(begin.end(), end).replaced(b"..", b" ~ ").replaced(b":", b" : ")
+    data, addresses, sources = _entries(body.split(b";[]"), address_radix, depth, request)
+    words = with_width(parse(data, data_radix), width)
+    return words.take(sources).placed(addresses, request, depth)
+
+
+def _entries(
+    tokens: Tokens, radix: int, depth: int, request: Request
+) -> tuple[Tokens, Array, Array]:
+    """The data words; then every address that is filled, and which of the words fills it."""
+    is_colon, is_dots = tokens.begin_with(b":"), tokens.begin_with(b"~")
+    colons = np.flatnonzero(is_colon)
+    ranged = (colons >= 3) & is_dots[colons - 2]
+    heads = colons - np.where(ranged, 3, 1)
+    counts = np.append(heads[1:], len(tokens))[: len(heads)] - colons - 1
+    if len(tokens) and heads[:1].tolist() != [0]:
+        raise tokens.error(0, "does not begin an entry of the form 'address : data;'")
+    if (counts < 1).any():
+        raise tokens[heads].error(int((counts < 1).argmax()), "is an address without data")
+    firsts = parse_addresses(tokens[heads], radix)
+    lengths = counts.copy()
+    lengths[ranged] = parse_addresses(tokens[colons[ranged] - 1], radix) - firsts[ranged] + 1
+    if (bad := (lengths < counts) | (firsts + lengths > depth)).any():
+        raise tokens[heads].error(
+            int(bad.argmax()), f"begins an entry that overruns its range or DEPTH={depth}"
+        )
+    if lengths.sum() > max(MAX_WORDS, len(tokens)):
+        raise request.error(f"its ranges span {lengths.sum()} words, which is too many for a dump")
+    data = tokens[np.repeat(colons + 1, counts) + _counting(counts)]
+    offsets = _counting(lengths)
+    sources = np.repeat(np.cumsum(counts) - counts, lengths) + offsets % np.repeat(counts, lengths)
+    return data, np.repeat(firsts, lengths) + offsets, sources
+
+
+def _counting(lengths: Array) -> Array:
+    """0, 1, 2... started afresh for each length."""
+    return np.asarray(np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths))

@@ -1,0 +1,69 @@
+"""Headerless frames, end to end: one byte a pixel up to 8 bits, else two."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array
+from dspmodel.frame import MAX_BITS, check_size
+from dspmodel.io.failures import decoding
+from dspmodel.io.images.source import Source
+
+log = logging.getLogger(__name__)
+_FAR_SMOOTHER = 8
+
+
+@dataclass(frozen=True)
+class RawLayout:
+    """What a raw file cannot say of itself."""
+
+    width: int
+    height: int
+    bits: int = 8
+    big_endian: bool = False
+
+    def __post_init__(self) -> None:
+        check_size(self.height, self.width, "the raw layout")
+        if not 1 <= self.bits <= MAX_BITS:
+            raise DspModelError(f"raw frames have 1 to {MAX_BITS} bits, not {self.bits}")
+
+
+def open_raw(path: Path, layout: RawLayout) -> Source:
+    """The file's length gives the number of frames."""
+    dtype = np.dtype("u1" if layout.bits <= 8 else ">u2" if layout.big_endian else "<u2")
+    length = layout.height * layout.width * dtype.itemsize
+    count, spare = divmod(path.stat().st_size, length)
+    if spare:
+        raise DspModelError(
+            f"{path}: {count * length + spare} bytes is not a whole number of {layout.width}x"
+            f"{layout.height} {layout.bits}-bit frames of {length} bytes; "
+            "it is cut short, or the size or depth is wrong"
+        )
+
+    def decode() -> Iterator[Array]:
+        with decoding(path, "raw frames"), path.open("rb") as file:
+            for index in range(count):
+                words = np.frombuffer(file.read(length), dtype).astype(dtype.newbyteorder("="))
+                if index == 0 and looks_swapped(words):
+                    other = "le" if layout.big_endian else "be"
+                    log.warning(
+                        "%s: the other byte order gives a far smoother image; try --raw %s",
+                        path,
+                        f"{layout.width}x{layout.height}:{layout.bits}:{other}",
+                    )
+                yield words.reshape(layout.height, layout.width)
+
+    return Source(path, layout.height, layout.width, layout.bits, count, decode)
+
+
+def looks_swapped(words: Array) -> bool:
+    """Whether neighbouring words would differ far less in the other byte order."""
+
+    def roughness(values: Array) -> int:
+        return int(np.abs(np.diff(values[: 1 << 20].astype(np.int64))).sum())
+
+    return roughness(words) > _FAR_SMOOTHER * roughness(words.byteswap())
