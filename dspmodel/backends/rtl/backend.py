@@ -100,7 +100,7 @@ def _marked(pixels: Array) -> Array:
 
 
 def _read(folder: Path, tap: Tap, size: Size) -> Array:
-    """The levels' activities and thresholds are lanes of one word; an average is what was stored."""
+    """Activities and thresholds are lanes of one word; an average is what went to the store."""
     shape = tap.shape(size)
     if tap.name == "thresholds":
         lanes = [read_tap(folder / "thresholds.tap", (), _BYTE, n) for n in range(shape[0])]

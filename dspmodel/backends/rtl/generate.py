@@ -1,4 +1,4 @@
-"""Writes the files that follow from the register map: `python -m dspmodel.backends.rtl.generate`."""
+"""Writes what follows from the register map: `python -m dspmodel.backends.rtl.generate`."""
 
 from pathlib import Path
 

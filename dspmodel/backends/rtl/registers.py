@@ -33,7 +33,7 @@ class Register:
 
 @dataclass(frozen=True)
 class Setting:
-    """A register that is staged until APPLY. It resets to `least`, and refuses what is out of range.
+    """Staged until APPLY. It resets to `least`, and refuses a value that is out of range.
 
     `bits` and `most` are expressions in the top level's parameters, in both Python and Verilog.
     """
@@ -75,7 +75,7 @@ FLAGS = Register(
         short_line="A line ended early, and was padded with zeros.",
         long_line="A line ran on, and its excess was dropped.",
         short_frame="A frame began before the last one ended, which was padded with zeros.",
-        stray_pixel="A pixel came outside any frame, as after a reset in mid-frame: it was dropped.",
+        stray_pixel="A pixel outside any frame was dropped, as after a reset in mid-frame.",
     ),
 )
 FRAMES = Register("frames", 0x08, "read", "Frames finished since reset.")

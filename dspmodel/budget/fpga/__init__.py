@@ -1,0 +1,110 @@
+"""What the RTL costs on an FPGA, and how fast it runs there."""
+
+import logging
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from dspmodel.backends.rtl import host
+from dspmodel.backends.rtl.simulators import version
+from dspmodel.budget.fpga import nextpnr, stages
+from dspmodel.config import Config, ConfigLike, build
+from dspmodel.errors import DspModelError, unknown
+from dspmodel.frame import Size, as_size
+from dspmodel.stream import Source, Stream
+
+log = logging.getLogger(__name__)
+
+DEFAULT_SIZE = Size(height=512, width=640)
+DEFAULT_PART = "LFE5U-45F-8"
+
+
+def budget_fpga(
+    frames: Source | None = None,
+    config: ConfigLike = None,
+    *,
+    size: Size | str | None = None,
+    fps: float | None = None,
+    part: str = DEFAULT_PART,
+    route: bool = True,
+) -> dict[str, Any]:
+    """Synthesise the smallest core for this config and size, and route it on an ECP5 `part`.
+
+    `frames` only settle the input's depth, and the size if that is not given. Rates are for one
+    pass a frame, with the previous frame's statistics. docs/fpga.md lists the result's keys.
+    """
+    _check(fps, part, route)
+    stream = None if frames is None else Stream(frames, config)
+    config = stream.config if stream else Config(config)
+    size = as_size(size or (stream.size if stream else DEFAULT_SIZE))
+    method = build(config)
+    parameters = host.parameters(method, size)
+    tools = {"yosys": _yosys_version(), "nextpnr": nextpnr.version() if route else None}
+    available = nextpnr.PARTS[part].available
+
+    log.info("synthesising for %s", size)
+    with ThreadPoolExecutor() as beside:
+        xilinx = beside.submit(stages.resources, parameters, "xilinx7")
+        ecp5 = stages.resources(parameters, "ecp5")
+        problems = _shortages(ecp5["total"], available, part)
+        routed = None
+        if route and not problems:
+            routed = nextpnr.place_and_route(stages.netlist(parameters, "ecp5"), part)
+
+    timing = _timing(size, host.blanking(method), routed, fps)
+    if routed and fps and timing["needed_mhz"] > routed.fmax_mhz:
+        problems.append(
+            f"{fps:g} frames a second need {timing['needed_mhz']:.2f} MHz, "
+            f"and the design routes at {routed.fmax_mhz:.2f} MHz"
+        )
+    return {
+        "budget": "fpga",
+        "config": config.to_dict(),
+        "size": str(size),
+        "parameters": parameters,
+        "tools": tools,
+        "part": part,
+        "ecp5": {"routed": routed is not None, **ecp5, "available": dict(available)},
+        "xilinx7": {"routed": False, **xilinx.result()},
+        **timing,
+        "fits": not problems,
+        "problems": problems,
+    }
+
+
+def _check(fps: float | None, part: str, route: bool) -> None:
+    if part not in nextpnr.PARTS:
+        raise unknown("part", part, nextpnr.PARTS)
+    if fps is not None and not (fps > 0 and math.isfinite(fps)):
+        raise DspModelError(f"the wanted frame rate should be a number above 0, not {fps:g}")
+    if fps is not None and not route:
+        raise DspModelError("a frame rate cannot be checked without routing")
+
+
+def _yosys_version() -> str:
+    return version("yosys").split()[1]
+
+
+def _shortages(used: dict[str, int], available: dict[str, int], part: str) -> list[str]:
+    return [
+        f"the design needs {used[name]} {name.replace('_', ' ')}, and {part} has {most}"
+        for name, most in available.items()
+        if used[name] > most
+    ]
+
+
+def _timing(
+    size: Size, blanking: int, routed: nextpnr.Routed | None, fps: float | None
+) -> dict[str, Any]:
+    clocks = size.width * size.height + blanking
+    return {
+        "fmax_mhz": routed and routed.fmax_mhz,
+        "critical_path": routed and {"from": routed.source, "to": routed.sink},
+        "clocks_per_frame": clocks,
+        "blanking_clocks": blanking,
+        "latency_clocks": host.LATENCY,
+        "fps": routed and routed.fmax_mhz * 1e6 / clocks,
+        "latency_us": routed and host.LATENCY / routed.fmax_mhz,
+        "wanted_fps": fps,
+        "needed_mhz": fps and fps * clocks / 1e6,
+    }
