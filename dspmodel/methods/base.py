@@ -1,5 +1,6 @@
 """What the rest of the package knows of an algorithm."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +9,7 @@ from typing import Any, ClassVar
 
 from dspmodel.fixed import Array, Format
 from dspmodel.frame import Size
+from dspmodel.methods.accuracy import Cost, Proof
 from dspmodel.methods.fault import Fault
 from dspmodel.methods.settings import Settings
 from dspmodel.methods.taps import INPUT, Constant, Signals, Tap
@@ -38,6 +40,8 @@ class Method(ABC):
     presets: ClassVar[Mapping[str, Mapping[str, Any]]]
     picture: ClassVar[str]
     """The tap that is the method's result, in grey levels."""
+    held: ClassVar[tuple[str, ...]] = ()
+    """Keys of [precision] that change the ideal too, which a word-length search leaves alone."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -89,3 +93,17 @@ class Method(ABC):
     def faults(self) -> Iterable[Fault]:
         """Mistakes peculiar to this method, beyond those that any site or tap can have."""
         return ()
+
+    def proof(self) -> Proof | None:
+        """Bounds on each tap's range and error over all inputs, if any are known."""
+        return None
+
+    def cost(self, size: Size) -> Cost:
+        """A rough count: the tables, a line of each tap, and a frame of each that remembers."""
+        bits = sum(
+            len(c.value) * c.format.bits for c in self.constants if isinstance(c.value, tuple)
+        )
+        for tap in self.taps:
+            shape = tap.shape(size)
+            bits += tap.format.bits * math.prod(shape if tap.remembers else shape[1:])
+        return Cost(bits, None)

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from dspmodel.frame import Size
+from dspmodel.methods.accuracy import Cost, Proof
 from dspmodel.methods.base import Case, Method, Stage
+from dspmodel.methods.enhancer.bounds.cost import cost
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.presets import PRESETS
@@ -22,6 +24,7 @@ class Enhancer(Method):
     schema = EnhancerSettings
     presets = PRESETS
     picture = "enhanced"
+    held = ("bin_frac_bits",)
     settings: EnhancerSettings
 
     @cached_property
@@ -67,3 +70,11 @@ class Enhancer(Method):
         from dspmodel.methods.enhancer.faults import faults
 
         return faults(self)
+
+    def proof(self) -> Proof:
+        from dspmodel.methods.enhancer.bounds.proof import prove
+
+        return prove(self.settings, self.coefficients)
+
+    def cost(self, size: Size) -> Cost:
+        return cost(self.coefficients, size)
