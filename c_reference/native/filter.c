@@ -3,6 +3,7 @@
 
 #include "workspace.h"
 
+#define BIN_SHIFT (FRAC_BITS - BIN_FRAC_BITS)
 #define TABLE_REACH (255 << LUT_FRAC_BITS)
 
 /* A low-pass on its way along a line, in registers. Coefficients are negated: see step. */
@@ -81,32 +82,39 @@ TUNED static void gain(const native_workspace *work, const enh_sample *table, co
     }
 }
 
-/* Leaves `enhanced`, not yet clamped, in work->line. Scalar loads beat a gather here. */
-TUNED __attribute__((optimize("no-tree-vectorize"))) static void enhanced(native_workspace *work, int32_t centre)
+/* e1 + e2 for a vector of indices into each table. Scalar loads beat a gather, so the indices are
+ * volatile: otherwise the compiler pulls each one out of a vector register, which is slower. */
+INLINE void look_up(const enh_sample *table1, const volatile uint16_t *q1, const enh_sample *table2,
+                    const volatile uint16_t *q2, int32_t *sums)
+{
+    UNROLL for (size_t i = 0; i < LANES; i++) {
+        sums[i] = table1[q1[i]] + table2[q2[i]];
+    }
+}
+
+/* Leaves `enhanced`, not yet clamped, in work->line. */
+TUNED static void enhanced(native_workspace *work, int32_t centre)
 {
     const size_t strip = work->front.strip;
     const enh_sample *table1 = work->config->table1, *table2 = work->config->table2;
     const words *low = work->lowpass.above, *detail = work->detail;
     words *line = work->line;
-    union { words vectors[MAX_STRIP]; uint32_t pairs[MAX_STRIP * LANES / 2]; } q1, q2;
-    int32_t sums[MAX_STRIP * LANES];
+    union {
+        words vector;
+        uint16_t lanes[LANES];
+    } q1[MAX_STRIP], q2[MAX_STRIP];
+    int32_t sums[MAX_STRIP][LANES];
 
     for (size_t j = 0; j < strip; j++) {
-        q1.vectors[j] = table_index(low[j] - v_words(centre));
-        q2.vectors[j] = table_index(detail[j]);
+        q1[j].vector = table_index(low[j] - v_words(centre));
+        q2[j].vector = table_index(detail[j]);
     }
     for (size_t j = 0; j < strip; j++) {
-        UNROLL for (size_t n = 0; n < LANES / 2; n++) {
-            const size_t i = j * LANES / 2 + n;
-            const uint32_t a = q1.pairs[i], b = q2.pairs[i];
-            sums[2 * i] = table1[a & 0xFFFF] + table2[b & 0xFFFF];
-            sums[2 * i + 1] = table1[a >> 16] + table2[b >> 16];
-        }
+        look_up(table1, q1[j].lanes, table2, q2[j].lanes, sums[j]);
     }
     /* A sum that saturates here is beyond the final clamp anyway. */
     for (size_t j = 0; j < strip; j++) {
-        const words sum = v_add_saturating(v_narrow(sums + j * LANES), v_words(centre));
-        line[j] = v_round(sum, FRAC_BITS);
+        line[j] = v_round(v_add_saturating(v_narrow(sums[j]), v_words(centre)), FRAC_BITS);
     }
 }
 
@@ -138,25 +146,56 @@ INLINE void enhance(native_workspace *work, size_t t, const words *x, int32_t mf
     }
 }
 
-INLINE void activity(native_workspace *work, size_t t, int n, const words *source)
+/* The levels run side by side, which hides the five cycles that each step waits for the last. */
+INLINE void activities(native_workspace *work, size_t t, int count, const words *source)
 {
     const size_t strip = work->front.strip;
-    bytes *bins = work->bins[n] + t * strip / 2;
-    cursor blurred = begin_line(&work->blurred[n], work->config->k_levels[n], t);
-    cursor active = begin_line(&work->activity[n], work->config->k_levels[n], t);
+    words residue[MAX_STRIP][ENH_MAX_LEVELS];
+    bytes *bins[ENH_MAX_LEVELS];
+    cursor at[ENH_MAX_LEVELS];
+
+    UNROLL for (int n = 0; n < count; n++) {
+        at[n] = begin_line(&work->blurred[n], work->config->k_levels[n], t);
+    }
     for (size_t j = 0; j < strip; j += 2) {
-        words pair[2];
         UNROLL for (size_t i = 0; i < 2; i++) {
             const words sample = source[j + i];
-            const words difference = sample - advance(&blurred, j + i, sample);
-            pair[i] = advance(&active, j + i, v_abs(difference)) >> (FRAC_BITS - BIN_FRAC_BITS);
+            UNROLL for (int n = 0; n < count; n++) {
+                residue[j + i][n] = v_abs(sample - advance(&at[n], j + i, sample));
+            }
         }
-        bins[j / 2] = v_pack(pair[0], pair[1]);
     }
-    work->blurred[n].carry = blurred.w;
-    work->activity[n].carry = active.w;
-    if (n == 0) { /* what fails level 0 never counts at another */
-        wavefront_clear_padding(&work->front, t, bins);
+    UNROLL for (int n = 0; n < count; n++) {
+        work->blurred[n].carry = at[n].w;
+        at[n] = begin_line(&work->activity[n], work->config->k_levels[n], t);
+        bins[n] = work->bins[n] + t * strip / 2;
+    }
+    for (size_t j = 0; j < strip; j += 2) {
+        UNROLL for (int n = 0; n < count; n++) {
+            const words left = advance(&at[n], j, residue[j][n]);
+            const words right = advance(&at[n], j + 1, residue[j + 1][n]);
+            bins[n][j / 2] = v_pack(left >> BIN_SHIFT, right >> BIN_SHIFT);
+        }
+    }
+    UNROLL for (int n = 0; n < count; n++) {
+        work->activity[n].carry = at[n].w;
+    }
+    /* What fails level 0 never counts at another. */
+    wavefront_clear_padding(&work->front, t, bins[0]);
+}
+
+/* A copy of the loops for each count, so that every level's state is in registers. */
+TUNED static void all_activities(native_workspace *work, size_t t, const words *source)
+{
+    const int count = work->config->level_count;
+    if (count == 1) {
+        activities(work, t, 1, source);
+    } else if (count == 2) {
+        activities(work, t, 2, source);
+    } else if (count == 3) {
+        activities(work, t, 3, source);
+    } else if (count == 4) {
+        activities(work, t, 4, source);
     }
 }
 
@@ -180,8 +219,8 @@ TUNED void native_filter(native_workspace *work, int32_t mf, const native_taps *
             }
             source = work->line;
         }
+        all_activities(work, t, source);
         for (int n = 0; n < config->level_count; n++) {
-            activity(work, t, n, source);
             wavefront_store(&work->front, t, taps->activity[n], 2, work->activity[n].above);
         }
     }

@@ -7,7 +7,7 @@
  */
 #include "peak.h"
 
-enum { BINS = 256, CUTS_A_PASS = 8, SAMPLES = 4096 };
+enum { BINS = 256, CUTS_A_PASS = 6, SAMPLES = 2048 };
 
 /* from[b] is how many pixels have bin b or higher, where known[b]. The known bins cut 1..255 into
  * ranges. Bins 1 and 256 are always known. */

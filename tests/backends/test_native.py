@@ -1,0 +1,92 @@
+"""What is peculiar to the tuned path: threads, and handing over to the reference."""
+
+import itertools
+import threading
+import weakref
+
+import numpy as np
+import pytest
+
+from dspmodel import DspModelError
+from dspmodel.backends.native import NativeBackend, covers, default_threads
+from dspmodel.config import build
+from tests.backends.test_c_and_native import differences
+from tests.strategies import random_config, random_frames
+
+pytestmark = pytest.mark.needs("cc")
+
+FRAME = {"input": np.zeros((8, 8), np.uint8)}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_threads_change_nothing(seed):
+    config = random_config(seed, default_precision=True)
+    config["statistics"] = ("same", "previous")[seed % 2]
+    method = build(config)
+    backends = [NativeBackend(method, threads=threads) for threads in (2, 5)]
+    assert not differences(method, random_frames(seed, config, (12, 60, 200)), backends)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_an_endless_run_keeps_no_old_frames_and_stops_cleanly(threads):
+    before = threading.active_count()
+    method = build({"statistics": "previous", "accumulate.frames": 2})
+    running = NativeBackend(method, threads=threads).run(itertools.repeat(FRAME))
+    seen = [weakref.ref(result["accumulated"]) for result in itertools.islice(running, 50)]
+    assert sum(frame() is not None for frame in seen) <= threads + 1
+    running.close()
+    assert threading.active_count() == before
+
+
+def test_frames_before_a_bad_one_still_come_out():
+    def cut_short():
+        yield from [FRAME] * 5
+        raise DspModelError("cut")
+
+    results = []
+    with pytest.raises(DspModelError, match="cut"):
+        results.extend(NativeBackend(build(), threads=3).run(cut_short()))
+    assert len(results) == 5
+
+
+def test_no_frames_give_no_results():
+    assert list(NativeBackend(build()).run([])) == []
+
+
+def test_the_default_precision_takes_the_tuned_path():
+    (result,) = NativeBackend(build()).run([FRAME])
+    assert covers(build())
+    assert (result["enhanced"].dtype, result["detail"].dtype) == (np.uint8, np.int16)
+
+
+@pytest.mark.parametrize(
+    "precision",
+    [
+        {"frac_bits": 6},
+        {"coef_bits": 14},
+        {"lut_frac_bits": 3},
+        {"bin_frac_bits": 0},
+        {"rounding": "half_even"},
+    ],
+)
+def test_any_other_precision_goes_to_the_reference(precision):
+    method = build({"precision": precision})
+    assert not covers(method)
+    assert not differences(method, random_frames(0, {}, (2, 9, 9)), [NativeBackend(method)])
+
+
+def test_without_a_compiler_it_covers_nothing_and_says_why(monkeypatch):
+    monkeypatch.setenv("CC", "no-such-compiler")
+    assert not covers(build())
+    with pytest.raises(DspModelError, match="no-such-compiler is not installed"):
+        NativeBackend(build())
+
+
+def test_the_number_of_threads_can_be_named(monkeypatch):
+    monkeypatch.delenv("DSPMODEL_THREADS", raising=False)
+    assert default_threads(64 * 64) == 1
+    monkeypatch.setenv("DSPMODEL_THREADS", "7")
+    assert default_threads(64 * 64) == 7
+    monkeypatch.setenv("DSPMODEL_THREADS", "many")
+    with pytest.raises(DspModelError, match="DSPMODEL_THREADS"):
+        default_threads(1)

@@ -1,0 +1,52 @@
+"""The tuned path against the reference, in C: see checkasm.c."""
+
+from pathlib import Path
+
+import pytest
+
+from dspmodel import toolchain
+from dspmodel.errors import DspModelError
+from tests.c_reference.building import SANITIZE, SOURCES, STRICT, planted
+
+
+def build(compiler, flags, folder, sources=SOURCES):
+    units = [
+        *sources.glob("*.c"),
+        *sources.glob("native/*.c"),
+        Path(__file__).parent / "checkasm.c",
+    ]
+    program = folder / "checkasm"
+    toolchain.run([compiler, "-std=c99", *STRICT, *flags, f"-I{sources}", *units, "-o", program])
+    return program
+
+
+@pytest.mark.needs("gcc")
+@pytest.mark.parametrize(("flags", "seeds"), [(["-O2"], 6), (SANITIZE, 1)], ids=["O2", "sanitized"])
+def test_this_processor(flags, seeds, tmp_path):
+    program = build("gcc", flags, tmp_path)
+    for seed in range(seeds):
+        assert toolchain.run([program, str(seed)]) == "all equal\n"
+
+
+@pytest.mark.needs("aarch64-linux-gnu-gcc", "qemu-aarch64")
+def test_neon(tmp_path):
+    program = build("aarch64-linux-gnu-gcc", ["-O2", "-static"], tmp_path)
+    for seed in range(2):
+        assert toolchain.run(["qemu-aarch64", program, str(seed)]) == "all equal\n"
+
+
+@pytest.mark.needs("gcc")
+@pytest.mark.parametrize(
+    ("file", "right", "wrong", "complaint"),
+    [
+        ("peak.c", "if (held > most)", "if (held >= most)", r"(peak|thresholds)\[\d\] is"),
+        ("wavefront.c", "memcpy(cut, spare, size * front->remainder)",
+         "memcpy(cut, spare, size * front->remainder + 1)", r"status -11|\] is"),
+    ],
+    ids=["tie", "overrun"],
+)  # fmt: skip
+def test_a_planted_fault_is_found(file, right, wrong, complaint, tmp_path):
+    sources = planted(tmp_path / "sources", f"native/{file}", right, wrong)
+    program = build("gcc", ["-O0"], tmp_path, sources)
+    with pytest.raises(DspModelError, match=complaint):
+        toolchain.run([program], cwd=tmp_path)
