@@ -1,0 +1,100 @@
+"""What the assembler makes and a chip loads: words, symbols, and where each word came from."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Space(IntEnum):
+    PROGRAM = 0
+    DATA = 1
+
+
+class Line(NamedTuple):
+    """A line of source. One from a macro or an included file knows the line that brought it in."""
+
+    file: str
+    number: int
+    text: str
+    caller: "Line | None" = None
+
+    @property
+    def place(self) -> str:
+        here = f"{self.file}:{self.number}"
+        return f"{here} (from {self.caller.place})" if self.caller else here
+
+
+class Placed(NamedTuple):
+    """A line as assembled."""
+
+    line: Line
+    space: Space
+    address: int
+    words: tuple[int, ...]
+
+
+class Extent(NamedTuple):
+    """The memory that a section takes."""
+
+    name: str
+    space: Space
+    start: int
+    size: int
+
+
+@dataclass
+class Program:
+    lines: list[Placed]
+    entry: int = 0
+    symbols: dict[str, int] = field(default_factory=dict)
+    labels: dict[str, int] = field(default_factory=dict)  # the program's, without local ones
+    extents: list[Extent] = field(default_factory=list)
+
+    def words(self, space: Space) -> dict[int, int]:
+        """The words to be loaded, by address."""
+        return {
+            address: word
+            for placed in self.lines
+            if placed.space is space
+            for address, word in enumerate(placed.words, placed.address)
+        }
+
+    def image(self, space: Space = Space.PROGRAM) -> bytes:
+        """Little-endian words from the lowest address loaded to the highest; gaps are zero."""
+        words = self.words(space)
+        addresses = range(min(words), max(words) + 1) if words else ()
+        return np.array([words.get(address, 0) for address in addresses], "<u2").tobytes()
+
+    @cached_property
+    def _code(self) -> dict[int, Line]:
+        return {
+            placed.address + offset: placed.line
+            for placed in self.lines
+            if placed.space is Space.PROGRAM
+            for offset in range(len(placed.words))
+        }
+
+    def line_at(self, address: int) -> Line | None:
+        return self._code.get(address)
+
+    def label_before(self, address: int) -> str:
+        """The nearest label at or below a program address; of several there, the last defined."""
+        earlier = [
+            (at, n, name) for n, (name, at) in enumerate(self.labels.items()) if at <= address
+        ]
+        return max(earlier)[2] if earlier else "(start)"
+
+    def listing(self) -> str:
+        """Each line with its address and words, macros expanded, and then the symbols."""
+        rows = []
+        for line, space, address, words in self.lines:
+            for offset in range(0, max(len(words), 1), 2):
+                code = " ".join(f"{word:04X}" for word in words[offset : offset + 2])
+                where = f"{space.name[0]}:{address + offset:04X}" if words else ""
+                number = f"{line.number}{'+' if line.caller else ' '}"
+                rows.append(f"{number:>6} {where:6} {code:9}  {'' if offset else line.text}")
+        rows += ["", *(f"{value & 0xFFFF:04X}  {name}" for name, value in self.symbols.items())]
+        return "".join(f"{row.rstrip()}\n" for row in rows)
