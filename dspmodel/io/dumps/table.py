@@ -129,12 +129,15 @@ def _check_cells(body: Text, delimiter: bytes) -> None:
     """An empty cell, or two words in one, would shift all that follow."""
     tokens = body.split(delimiter)
     data = np.frombuffer(body.data, np.uint8)
-    between = np.diff(np.searchsorted(np.flatnonzero(data == ord(delimiter)), tokens.starts))
-    same_line = np.diff(np.searchsorted(np.flatnonzero(data == ord("\n")), tokens.starts)) == 0
-    if (bad := same_line & (between != 1)).any():
+    marks = np.flatnonzero(data == ord(delimiter))
+    line_ends = np.append(-1, np.flatnonzero(data == ord("\n")))
+    lines = np.searchsorted(line_ends, tokens.starts) - 1
+    columns = np.searchsorted(marks, tokens.starts) - np.searchsorted(marks, line_ends)[lines]
+    wanted = np.where(np.diff(lines) == 0, columns[:-1] + 1, columns[:1])
+    if (bad := columns[1:] != wanted).any():
         index = int(bad.argmax())
-        cause = "is followed by an empty cell" if between[index] else "shares its cell"
-        raise tokens.error(index, cause)
+        late = columns[index + 1] > wanted[index]
+        raise tokens.error(index + 1, "follows an empty cell" if late else "is not in its own cell")
 
 
 def _row_lengths(tokens: Tokens) -> Array:

@@ -112,6 +112,8 @@ def _counts(frame: Any, colour: bool, studio: bool) -> Array:
         indices, palette = frame.to_ndarray()
         return np.asarray(palette[:, 1:][indices])
     if form.is_rgb or (colour and _is_yuv(form)):
+        if not form.is_rgb:  # straight from 4:2:0, FFmpeg leaves the last columns black
+            frame = frame.reformat(format=f"yuv444p{depth}")
         planar = frame.reformat(format=f"gbrp{depth}")
         return np.stack([_plane(planar, index, bits) for index in (2, 0, 1)], axis=-1)
     if not _is_yuv(form):

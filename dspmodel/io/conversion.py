@@ -1,0 +1,171 @@
+"""The job behind `dspmodel convert`: the same values in another format, or an error."""
+
+import json
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array, Format
+from dspmodel.frame import MAX_BITS, Size, check_size
+from dspmodel.io.dumps import EXTENSIONS, Dump, ReadOptions, format_named, open_writer, read_dump
+from dspmodel.io.dumps.writer import MAX_WORD_BITS
+from dspmodel.io.images import FRAME_SUFFIXES
+from dspmodel.io.pictures import LOSSLESS_SUFFIXES, write_stack
+from dspmodel.output import output_file
+
+_PICTURE_SUFFIXES = FRAME_SUFFIXES - {".npy"}
+
+
+@dataclass(frozen=True)
+class Converted:
+    """What was written."""
+
+    shape: tuple[int, ...]
+    number: Format
+
+
+def convert(
+    source: str | Path,
+    output: str | Path,
+    *,
+    size: tuple[int, int] | None = None,
+    bits: int | None = None,
+    signed: bool = False,
+    colour: bool = False,
+    to: str | None = None,
+    fill: int | None = None,
+    options: ReadOptions | None = None,
+) -> Converted:
+    """Write the words of a dump or image in the format that `to`, or else `output`, names.
+
+    `size` is (height, width), with three words a pixel if `colour`. What is not given comes from
+    the vector set that `source` lies in, the file itself, or its values. `fill` stands in for
+    unknown words, which are otherwise an error.
+    """
+    source, output = Path(source), Path(output)
+    format_name = _format_of(output, to)
+    if output.exists() and source.exists() and output.samefile(source):
+        raise DspModelError(f"{output}: is the input; give another name")
+    if bits is not None and not 1 <= bits <= MAX_WORD_BITS:
+        raise DspModelError(f"--bits takes 1 to {MAX_WORD_BITS}, not {bits}")
+    listed = _manifest_entry(source)
+    stated = Format(bits, signed=signed) if bits else listed.number if listed else None
+    dump = _read(source, stated, signed, replace(options or ReadOptions(), trust_txt=bool(listed)))
+    if not dump.values.size and not listed:
+        raise DspModelError(f"{source}: holds no words")
+    values = _filled(source, dump, fill)
+    number = stated or _fitting(values, dump.number, signed)
+    _check_fit(source, values, number)
+    shape = listed.shape if listed and math.prod(listed.shape) == values.size else dump.shape
+    shape = _sized(source, shape, values.size, Size(*size), colour) if size else shape
+    array = values.reshape(shape or -1)
+    with output_file(output) as scratch:
+        if format_name is None:
+            write_stack(scratch, _frames(source, array), min(number.bits, MAX_BITS))
+        else:
+            with open_writer(scratch, format_name, number, array.shape[1:]) as writer:
+                writer.write_frames(array)
+    return Converted(array.shape, number)
+
+
+def _format_of(output: Path, to: str | None) -> str | None:
+    """The dump format to write; None for an image."""
+    suffix = output.suffix.lower()
+    if to:
+        return format_named(to)
+    if suffix in LOSSLESS_SUFFIXES:
+        return None
+    if suffix in _PICTURE_SUFFIXES:
+        raise DspModelError(f"{output}: {suffix} would not keep the values; use .png, .tif or .mkv")
+    try:
+        return format_named(suffix)
+    except DspModelError:
+        known = ", ".join([*(f".{end}" for end in EXTENSIONS.values()), *LOSSLESS_SUFFIXES])
+        raise DspModelError(f"{output}: end its name in one of {known}; or give --to") from None
+
+
+def _manifest_entry(source: Path) -> Converted | None:
+    """What the vector set around a file says of it."""
+    path = source.resolve()
+    for folder in path.parents[:3]:
+        try:
+            files = json.loads((folder / "manifest.json").read_bytes())["files"]
+            entry = files[path.relative_to(folder).as_posix()]
+            number = Format(int(entry["bits"]), int(entry["frac"]), bool(entry["signed"]))
+            return Converted(tuple(map(int, entry["shape"])), number)
+        except (OSError, ValueError, LookupError, TypeError):
+            continue  # no manifest, not one of ours, or not about this file
+    return None
+
+
+def _read(source: Path, stated: Format | None, signed: bool, options: ReadOptions) -> Dump:
+    dump = read_dump(source, stated, options)
+    width = options.word_bits or (dump.number.bits if dump.number else None)
+    if signed and width and not stated:
+        return read_dump(source, Format(width, signed=True), options)
+    return dump
+
+
+def _filled(source: Path, dump: Dump, fill: int | None) -> Array:
+    if not dump.unknown.any():
+        return dump.values
+    if fill is None:
+        raise DspModelError(
+            f"{source}: {dump.unknown.sum()} of {dump.unknown.size} words are unknown (x, z, U or "
+            f"left out), from word {dump.unknown.argmax()} on; --fill N gives them a value"
+        )
+    if abs(fill) >> MAX_WORD_BITS:
+        raise DspModelError(f"--fill {fill} does not fit {MAX_WORD_BITS} bits")
+    return np.where(dump.unknown, fill, dump.values)
+
+
+def _fitting(values: Array, shown: Format | None, signed: bool) -> Format:
+    """The file's own format if it will do, or else the least of 8, 16 and 32 bits that does."""
+    low, high = int(values.min()), int(values.max())
+    choices = [shown] if shown and shown.bits <= MAX_WORD_BITS else []
+    choices += [Format(bits, signed=signed or low < 0) for bits in (8, 16, MAX_WORD_BITS)]
+    return next((c for c in choices if c.min <= low and high <= c.max), choices[-1])
+
+
+def _check_fit(source: Path, values: Array, number: Format) -> None:
+    if not (bad := (values < number.min) | (values > number.max)).any():
+        return
+    value, advice = int(values[bad.argmax()]), ""
+    if value < 0 and not number.signed:
+        advice = "; give --signed"
+    elif number.signed and value >> (number.bits - 1) == 1:
+        advice = f"; if these are two's complement words, give --word-bits {number.bits}"
+    raise DspModelError(
+        f"{source}: word {bad.argmax()} is {value}, outside {number.min}..{number.max}, the range "
+        f"of {number.bits} {'signed' if number.signed else 'unsigned'} bits{advice}"
+    )
+
+
+def _sized(
+    source: Path, own: tuple[int, ...] | None, count: int, size: Size, colour: bool
+) -> tuple[int, ...]:
+    """Whole frames of `size`. A shape that already has such frames is kept."""
+    check_size(*size, "--size")
+    if own and (own[1:3] if len(own) == 4 else own[-2:]) == size:
+        return own
+    if source.suffix.lower() in _PICTURE_SUFFIXES:
+        raise DspModelError(f"{source}: is not {size}; an image has its own size")
+    frame = (*size, 3) if colour else size
+    frames, spare = divmod(count, math.prod(frame))
+    if spare or not frames:
+        raise DspModelError(
+            f"{source}: {count} words is not a whole number of {size} frames of {math.prod(frame)}"
+        )
+    return (frames, *frame)
+
+
+def _frames(source: Path, array: Array) -> Array:
+    """As (frames, H, W) or (frames, H, W, 3)."""
+    if not array.size or array.ndim < 2 or array.shape[3:] not in ((), (3,)):
+        raise DspModelError(f"{source}: has {array.size} words and no frame size; give --size WxH")
+    frames = array[np.newaxis] if array.ndim == 2 else array
+    check_size(frames.shape[1], frames.shape[2], str(source))
+    return frames
