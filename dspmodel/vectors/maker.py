@@ -51,7 +51,7 @@ def make_vectors(
         words += [] if value is None else [flag, str(value)]
     command = shlex.join(["dspmodel", "vectors", *words, "--format", ",".join(kinds)])
 
-    sources = [[path] for path in list_inputs(paths, raw)] if each else [paths or frames]
+    sources = [[path] for path in list_inputs(paths)] if each else [paths or frames]
     write_set(Path(output), _cases(sources, config, suite, size, raw), kinds, command)
     return VectorSet(Path(output))
 

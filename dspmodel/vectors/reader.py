@@ -11,7 +11,7 @@ from dspmodel.config import build, layered
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.io.dumps import EXTENSIONS, ReadOptions, read_dump
+from dspmodel.io.dumps import EXTENSIONS, read_dump
 from dspmodel.methods.base import Method
 from dspmodel.methods.taps import Signals
 from dspmodel.output import sha256
@@ -91,7 +91,7 @@ class VectorCase:
         formats = self._vectors.manifest.formats
         kind = "npy" if "npy" in formats else formats[0]
         path = self._vectors.checked(f"{self.name}/{name}.{EXTENSIONS.get(kind, kind)}")
-        values = read_dump(path, self.method.signals[name].format, ReadOptions()).values
+        values = read_dump(path, self.method.signals[name].format).values
         if values.size != math.prod(shape := self.shape(name)):
             raise DspModelError(f"{path}: has {values.size} words, but the manifest gives {shape}")
         return values.reshape(shape)

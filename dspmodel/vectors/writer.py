@@ -51,6 +51,11 @@ def write_set(
         manifest.write_manifest(record, folder)
 
 
+def write_constants(folder: Path, constants: Sequence[Constant], formats: Sequence[str]) -> None:
+    """Write just the memory files and packages that stand at the top of a set."""
+    _Writer(folder, formats).constants("", constants)
+
+
 class _Writer:
     def __init__(self, folder: Path, formats: Sequence[str]) -> None:
         self.folder = folder

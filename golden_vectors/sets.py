@@ -1,0 +1,41 @@
+"""The committed vector sets, as the flags of `dspmodel vectors`. All scenes are generated."""
+
+import contextlib
+import io
+import shutil
+import tempfile
+from pathlib import Path
+
+from dspmodel.cli import main
+
+WHOLE = {
+    "smoke": "--suite smoke",
+    "signoff_16x12": "--suite signoff --size 16x12",
+    "smoke_14bit": "--suite smoke --set input.bits=14 --set input.black=6743"
+    " --set input.white=7077 --set accumulate.frames=3 --set enhance.smooth_r=0.8"
+    " --set statistics=previous --set segment.source=enhanced",
+    "smoke_narrow": "--suite smoke --set precision.frac_bits=3 --set precision.coef_bits=8"
+    " --set precision.rounding=half_even",
+}
+
+# Too large to commit: only the manifest is kept, and it has every file's hash.
+HASHED = {
+    "signoff": "--suite signoff",
+    "smoke_every_format": "--suite smoke --format memh,memb,coe,mif,hex,dat,h,txt,csv,raw,npy,mat",
+}
+
+
+def remake(name: str, folder: Path) -> Path:
+    """Write one of the sets into `folder`, and return what was written."""
+    if name in WHOLE:
+        return _make(WHOLE[name], folder / name)
+    with tempfile.TemporaryDirectory() as scratch:
+        manifest = _make(HASHED[name], Path(scratch)) / "manifest.json"
+        return Path(shutil.copyfile(manifest, folder / f"{name}.hashes.json"))
+
+
+def _make(flags: str, output: Path) -> Path:
+    with contextlib.redirect_stdout(io.StringIO()):
+        if status := main(["vectors", "-o", str(output), *flags.split()]):
+            raise SystemExit(status)
+    return output
