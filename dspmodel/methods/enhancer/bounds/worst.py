@@ -15,7 +15,7 @@ from dspmodel.fixed import Alu, Array
 from dspmodel.methods import noise
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.filters import Filter
-from dspmodel.methods.enhancer.ideal import gain, smooth
+from dspmodel.methods.enhancer.ideal import gain, lowpass
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.settings import EnhancerSettings
 from dspmodel.methods.enhancer.statistics import BINS, histogram, track
@@ -135,22 +135,22 @@ class _Search:
         return np.asarray(patches[np.argmax(scores)])
 
     def _scores(self, samples: _Values, patches: Array) -> Array:
-        index = patches.transpose(1, 0, 2)
+        index = patches.transpose(1, 2, 0)
         return np.asarray(self._errors(samples.words[index], samples.ideal[index]).max(axis=0))
 
     def _errors(self, x: Array, ideal: Array, mf: Array | None = None) -> Array:
-        """The last pixel's error by (M_f, patch), for patches as (rows, patches, columns).
+        """The last pixel's error by (M_f, patch), for patches as (rows, columns, patches).
 
         Unless `mf` is given, it is each of the few greys nearest to that pixel's `lowpass`.
         """
         alu, model, enhance = self.alu, self.model, self.settings.enhance
         low = Filter(self.c.k_lowpass, self.c.coef_bits).lowpass(alu, x)
         detail = model.detail(alu, x, low)
-        true_low = smooth(smooth(ideal, enhance.r, 2), enhance.r, 0)
+        true_low = lowpass(ideal, enhance.r)
         true_detail = ideal - true_low
         if enhance.smooth_r:
-            true_detail = smooth(smooth(true_detail, enhance.smooth_r, 2), enhance.smooth_r, 0)
-        last = (-1, slice(None), -1)
+            true_detail = lowpass(true_detail, enhance.smooth_r)
+        last = (-1, -1)
         if mf is None:
             nearest = np.searchsorted(self.greys, low[last] / self.one) + np.arange(-4, 4)[:, None]
             mf = np.take(self.greys, nearest, mode="clip")
@@ -161,7 +161,9 @@ class _Search:
 
     def _steering(self, patch: _Values, frames: Array) -> tuple[int, int]:
         """The fewest flat rows to put below the patch, and their count, for its worst M_f."""
-        errors = self._errors(patch.words[:, None], patch.ideal[:, None], np.arange(BINS)[:, None])
+        errors = self._errors(
+            patch.words[..., None], patch.ideal[..., None], np.arange(BINS)[:, None]
+        )
         x = None
         for counts in frames[:-1] if self.settings.statistics == "previous" else frames:
             window = self.c.window(self.alu, counts)

@@ -1,0 +1,72 @@
+"""How often decisions differ from a fully floating-point run, which has its own statistics."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from dspmodel.backends.ideal import IdealBackend
+from dspmodel.budget.precision.measure import stimuli
+from dspmodel.fixed import Array
+from dspmodel.methods.base import Method
+from dspmodel.methods.taps import Signals
+
+
+def maps(method: Method) -> list[str]:
+    """The outputs that hold a decision for each pixel."""
+    outputs = (tap for tap in method.taps if tap.required and not tap.statistic)
+    return [tap.name for tap in outputs if tap.name != method.picture]
+
+
+def floating_run(method: Method, frames: Iterable[Array]) -> Iterator[Signals]:
+    """The ideal on its own, rounded to the taps' words only as it leaves."""
+    for signals in IdealBackend(method).run(stimuli(frames)):
+        yield {name: np.floor(words + 0.5).astype(np.int64) for name, words in signals.items()}
+
+
+class Drift:
+    """Differences between the two runs' outputs, and between what a viewer finds in them."""
+
+    def __init__(self, method: Method) -> None:
+        self._method = method
+        self._outputs = [tap for tap in method.taps if tap.required]
+        self._counts: dict[str, Counter[str]] = {tap.name: Counter() for tap in self._outputs}
+        self._findings: Counter[str] = Counter()
+        self.reset()
+
+    def reset(self) -> None:
+        """Start a new sequence."""
+        self._viewers = (self._method.viewer(), self._method.viewer())
+
+    def add(self, fixed: Signals, floating: Signals) -> None:
+        for name, counts in self._counts.items():
+            apart = np.abs(fixed[name] - floating[name])
+            counts.update(values=apart.size, values_differing=int(np.count_nonzero(apart)))
+            counts.update(frames_differing=int(apart.any()))
+            counts["max_difference"] = max(counts["max_difference"], int(apart.max(initial=0)))
+        if table := self._viewers[0].table:
+            views = (v.see(run) for v, run in zip(self._viewers, (fixed, floating), strict=True))
+            masks = [view.pictures[table] > 0 for view in views if table in view.pictures]
+            if masks:
+                self._add_findings(*masks)
+
+    @property
+    def agreement(self) -> float | None:
+        """The share of pixels at which the maps agree."""
+        total = sum((self._counts[name] for name in maps(self._method)), Counter[str]())
+        return 1 - total["values_differing"] / total["values"] if total["values"] else None
+
+    def figures(self) -> dict[str, Any]:
+        findings = {"name": self._viewers[0].table, **self._findings} if self._findings else None
+        outputs = [{"name": name, **counts} for name, counts in self._counts.items()]
+        return {"outputs": outputs, "findings": findings}
+
+    def _add_findings(self, fixed: Array, floating: Array) -> None:
+        """A finding is a connected region. It is in one run only if the other's mask misses it."""
+        for run, own, other in (("fixed", fixed, floating), ("floating", floating, fixed)):
+            labels, count = ndimage.label(own, np.ones((3,) * own.ndim))
+            shared = len(np.unique(labels[own & other]))
+            self._findings.update({run: count, f"only_{run}": count - shared})
+        self._findings.update(pixels_differing=int(np.count_nonzero(fixed != floating)))

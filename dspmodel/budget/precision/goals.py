@@ -1,0 +1,78 @@
+"""What a user can ask of a config."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from dspmodel.budget.precision.floating import maps
+from dspmodel.errors import DspModelError, unknown
+from dspmodel.methods.base import Method
+
+BASES = ("proven", "measured")
+PROVEN, MEASURED, PSNR, AGREEMENT = "proven_max_error", "measured_max_error", "psnr_db", "agreement"
+TITLES = {PROVEN: "proven error", MEASURED: "measured error", PSNR: "PSNR", AGREEMENT: "agreement"}
+
+Figures = Mapping[str, Any]
+"""Holds the figures that goals name. A PSNR of None means that there was no error."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    figure: str
+    limit: float
+
+    @property
+    def is_floor(self) -> bool:
+        return self.figure in (PSNR, AGREEMENT)
+
+    def met(self, figures: Figures) -> bool:
+        value = self._value(figures)
+        return value >= self.limit if self.is_floor else value <= self.limit
+
+    def shortfall(self, figures: Figures) -> float:
+        """The error as a multiple of what is allowed, so that unlike goals can be weighed."""
+        value = self._value(figures)
+        if self.figure == PSNR:
+            return float(10 ** ((self.limit - value) / 20))
+        if self.figure == AGREEMENT:
+            return (1 - value) / max(1 - self.limit, 1e-12)
+        return value / max(self.limit, 1e-12)
+
+    def __str__(self) -> str:
+        return f"{TITLES[self.figure]} at {'least' if self.is_floor else 'most'} {self.limit:g}"
+
+    def _value(self, figures: Figures) -> float:
+        value = figures[self.figure]
+        return math.inf if value is None else float(value)
+
+
+def goals_for(
+    method: Method,
+    max_error: float | None,
+    basis: str | None,
+    min_psnr: float | None,
+    min_agreement: float | None,
+) -> list[Goal]:
+    """Check what was asked. The error is the proven one by default, where there is a proof."""
+    if basis not in (None, *BASES):
+        raise unknown("basis", str(basis), BASES)
+    if basis and max_error is None:
+        raise DspModelError("--basis says which error --max-error limits, and that is not given")
+    provable = method.proof() is not None
+    if basis == "proven" and not provable:
+        raise DspModelError(f"{method.name} has no proven bound: use --basis measured")
+    if min_agreement is not None and not maps(method):
+        raise DspModelError(f"--min-agreement: {method.name} has no map of decisions to agree on")
+    error = PROVEN if provable and basis != "measured" else MEASURED
+    goals = []
+    for flag, figure, limit, most, unit in (
+        ("--max-error", error, max_error, 255, "grey levels"),
+        ("--min-psnr", PSNR, min_psnr, 1000, "decibels"),
+        ("--min-agreement", AGREEMENT, min_agreement, 1, "a share of the pixels, such as 0.99"),
+    ):
+        if limit is not None:
+            if not 0 <= limit <= most:
+                raise DspModelError(f"{flag} {limit:g}: should be 0..{most} ({unit})")
+            goals.append(Goal(figure, float(limit)))
+    return goals

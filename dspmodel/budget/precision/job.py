@@ -1,0 +1,123 @@
+"""The `budget precision` job: its inputs, its goals, and what it writes."""
+
+import itertools
+import os
+import shlex
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from dspmodel import __version__
+from dspmodel.budget.precision.goals import TITLES, goals_for
+from dspmodel.budget.precision.meter import Meter
+from dspmodel.budget.precision.search import Search, candidates
+from dspmodel.budget.precision.summary import cost_figures, summarise
+from dspmodel.config import Config, ConfigLike, build, flags
+from dspmodel.config_text import to_toml
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array
+from dspmodel.frame import Size, as_size
+from dspmodel.io.frames import RawLayout, list_inputs
+from dspmodel.output import output_file
+from dspmodel.stream import Source, Stream, as_paths
+from dspmodel.vectors.writer import write_set
+
+DEFAULT_SIZE = Size(512, 640)
+SUITE = "signoff"
+
+
+def budget_precision(
+    frames: Source | None = None,
+    config: ConfigLike = None,
+    *,
+    size: Size | str | None = None,
+    each: bool = False,
+    raw: RawLayout | None = None,
+    max_error: float | None = None,
+    basis: str | None = None,
+    min_psnr: float | None = None,
+    min_agreement: float | None = None,
+    search: bool = False,
+    hold: Collection[str] = (),
+    prefer: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+    worst: str | os.PathLike[str] | None = None,
+) -> dict[str, Any]:
+    """The precision budget on these frames, or on the signoff suite, as `--json` writes it.
+
+    The options are the command's flags (docs/precision.md). With `search`, the budget is that of
+    the chosen config, which is written to `output`. `"problems"` is empty if all is well.
+    """
+    hold, paths = [hold] if isinstance(hold, str) else hold, as_paths(frames)
+    if not search and (output or hold or prefer):
+        raise DspModelError("-o, --hold and --prefer are for --search, which is not given")
+    words = [path.as_posix() for path in paths] or ([] if frames is None else ["FRAMES.npy"])
+    words += flags(Config(config)) + ["--each"] * each + ["--search"] * search
+    valued = {"size": size, "raw": raw, "max-error": max_error, "basis": basis, "prefer": prefer}
+    valued |= {"min-psnr": min_psnr, "min-agreement": min_agreement}
+    for flag, value in (*valued.items(), *(("hold", key) for key in hold)):
+        words += [] if value is None else [f"--{flag}", str(value)]
+    command = shlex.join(["dspmodel", "budget", "precision", *words])
+
+    config, own_size, sequences = _inputs(frames, Config(config), each, raw)
+    size, method = as_size(size or own_size), build(config)
+    goals = goals_for(method, max_error, basis, min_psnr, min_agreement)
+    if worst and method.proof() is None:
+        raise DspModelError(f"--worst: {method.name} has no proven bound, and so no worst input")
+    chosen = record = None
+    if search:
+        sequences = stored = [list(sequence) for sequence in sequences]
+        searcher = Search(goals, Meter(method, stored), size, prefer or "memory")
+        chosen, record = searcher.run(candidates(config, hold))
+        record["start"] = {"precision": method.settings.precision.model_dump()}
+        record["start"] |= cost_figures(method, size)
+        config = chosen or config
+        method = build(config)
+
+    figures, found = summarise(method, sequences)
+    if search and not chosen:
+        figures["problems"].append("The search found no word lengths that meet the goals.")
+    figures["problems"] += [
+        f"The goal of {goal} is missed: the {TITLES[goal.figure]} is {figures[goal.figure]:.6g}."
+        for goal in goals
+        if not goal.met(figures)
+    ]
+    with ExitStack() as stack:
+        if output and chosen:
+            scratch = stack.enter_context(output_file(Path(output)))
+            scratch.write_text(to_toml(chosen), encoding="utf-8")
+        if worst and found:
+            remake = ["dspmodel", "budget", "precision", *flags(config), "--worst", "worst"]
+            write_set(Path(worst), [(config, found.case(method))], command=shlex.join(remake))
+    return {
+        "budget": "precision",
+        "version": __version__,
+        "command": command,
+        "config": config.to_dict(),
+        "inputs": [str(path) for path in paths]
+        or [f"the {SUITE} suite" if frames is None else "arrays"],
+        "size": str(size),
+        **cost_figures(method, size),
+        **figures,
+        "goals": [{**vars(goal), "text": str(goal), "met": goal.met(figures)} for goal in goals],
+        "search": record,
+    }
+
+
+def _inputs(
+    frames: Source | None, config: Config, each: bool, raw: RawLayout | None
+) -> tuple[Config, Size, Iterable[Iterable[Array]]]:
+    """The config as the first frame settles it, the frame size, and sequences to run from reset."""
+    paths = as_paths(frames)
+    if each and not paths:
+        raise DspModelError("--each treats input files as separate stills, and there are none")
+    if frames is None:
+        cases = build(config).suite(SUITE, None)
+        # A case's own settings are left aside, so it must not need another kind of input.
+        usable = (c for c in cases if not any(key.startswith("input") for key in c.changes))
+        return config, DEFAULT_SIZE, (case.frames for case in usable)
+    sources: Sequence[Source] = list_inputs(paths, raw) if each else [frames]
+    first = Stream(sources[0], config, raw)
+    others = (Stream(source, first.config, raw).pixels() for source in sources[1:])
+    return first.config, first.size, itertools.chain([first.pixels()], others)

@@ -1,0 +1,86 @@
+"""Measuring many word lengths on the same frames: roughly on a sample, or exactly on all."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from dspmodel.backends import open_backend
+from dspmodel.budget.precision.floating import floating_run, maps
+from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PSNR, Figures
+from dspmodel.budget.precision.measure import Tally, stimuli, with_ideal
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array
+from dspmodel.methods.base import Method
+from dspmodel.methods.taps import INPUT, Signals
+
+_SAMPLE_FRAMES = 12
+_SAMPLE_PIXELS = 12_000
+
+
+class Meter:
+    def __init__(self, base: Method, sequences: Sequence[Sequence[Array]]) -> None:
+        """`base` has the user's own word lengths."""
+        self._base, self._sequences, self._maps = base, sequences, maps(base)
+
+    def exact(self, method: Method) -> Figures:
+        """The figures that the budget itself gives."""
+        backend = open_backend(self._backend, method, [method.picture])
+        runs = (with_ideal(method, backend.run(stimuli(frames))) for frames in self._sequences)
+        pairs = (pair for run in runs for pair in run)
+        return self._figures(method, pairs, self._floating_maps)
+
+    def rough(self, method: Method) -> Figures:
+        """On thinned frames, with the statistics of the base's whole frames: one quick pass."""
+        backend = open_backend(self._backend, method, [method.picture])
+        sample, ideals = self._sample
+        fixed = (signals for thinned in sample for signals in backend.run(thinned))
+        return self._figures(method, zip(fixed, ideals, strict=True), ideals)
+
+    def _figures(
+        self, method: Method, pairs: Iterable[tuple[Signals, Signals]], decided: Sequence[Signals]
+    ) -> Figures:
+        tally, agreeing, count = Tally(method.signals[method.picture].format), 0, 0
+        for (fixed, ideal), reference in zip(pairs, decided, strict=True):
+            tally.add(fixed[method.picture], ideal[method.picture])
+            for name in self._maps:
+                agreeing += int(np.count_nonzero(fixed[name] == reference[name]))
+                count += fixed[name].size
+        agreement = 1 - (count - agreeing) / count if count else None
+        return {MEASURED: tally.max_error, PSNR: tally.psnr, AGREEMENT: agreement}
+
+    @cached_property
+    def _backend(self) -> str:
+        """The C reference gives the model's integers several times as fast, if it can be built."""
+        with suppress(DspModelError):
+            open_backend("c", self._base)
+            return "c"
+        return "model"
+
+    @cached_property
+    def _floating_maps(self) -> list[Signals]:
+        runs = (floating_run(self._base, frames) for frames in self._sequences)
+        return [
+            {name: frame[name].astype(np.min_scalar_type(frame[name].max())) for name in self._maps}
+            for run in runs
+            for frame in run
+        ]
+
+    @cached_property
+    def _sample(self) -> tuple[list[list[Signals]], list[Signals]]:
+        """Each sampled sequence's stimuli, and the ideal of all their frames."""
+        base, backend = self._base, open_backend(self._backend, self._base, ())
+        chosen = self._sequences[:: math.ceil(len(self._sequences) / _SAMPLE_FRAMES)]
+        heads = [frames[: _SAMPLE_FRAMES // len(chosen)] for frames in chosen]
+        each = _SAMPLE_PIXELS / sum(map(len, heads))
+
+        def thinned(signals: Signals) -> Signals:
+            pixels = signals[INPUT]
+            stride = math.ceil(math.sqrt(math.prod(pixels.shape[:2]) / each))
+            stimulus = {tap.name: signals[tap.name] for tap in base.stimulus}
+            return {**stimulus, INPUT: np.ascontiguousarray(pixels[::stride, ::stride])}
+
+        sample = [list(map(thinned, backend.run(stimuli(frames)))) for frames in heads]
+        return sample, [ideal for run in sample for _, ideal in with_ideal(base, run)]

@@ -1,0 +1,123 @@
+"""One config's budget: the proof beside the measurements, and the worst input."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from dspmodel.backends.model import ModelBackend
+from dspmodel.budget.precision.floating import Drift, floating_run
+from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PROVEN, PSNR
+from dspmodel.budget.precision.measure import Tallies, Tally, headroom, stimuli, with_ideal
+from dspmodel.fixed import Array
+from dspmodel.frame import Size
+from dspmodel.methods.accuracy import Bound, Proof
+from dspmodel.methods.base import Case, Method
+from dspmodel.methods.taps import Tap
+from dspmodel.output import progress
+
+
+@dataclass(frozen=True)
+class Worst:
+    """The input, and the place in its picture, that came closest to the bound."""
+
+    frames: Array
+    error: float
+    frame: int
+    row: int
+    column: int
+
+    def case(self, method: Method) -> Case:
+        purpose = (
+            f"The worst input found: `{method.picture}` is {self.error:.4f} grey levels from the "
+            f"ideal at frame {self.frame}, row {self.row}, column {self.column}."
+        )
+        return Case("worst", purpose, self.frames)
+
+    def figures(self, bound: float) -> dict[str, Any]:
+        return {
+            "error": self.error,
+            "share_of_bound": self.error / bound if bound else 1.0,
+            "size": str(Size(*self.frames.shape[1:3])),
+            "frames": len(self.frames),
+            "at": {"frame": self.frame, "row": self.row, "column": self.column},
+        }
+
+
+def proven_error(method: Method) -> float | None:
+    proof = method.proof()
+    return _size(proof.bounds[method.picture]) if proof else None
+
+
+def cost_figures(method: Method, size: Size) -> dict[str, Any]:
+    cost = method.cost(size)
+    return {"memory_bits": cost.memory_bits, "multiplier": cost.multiplier and [*cost.multiplier]}
+
+
+def attack(method: Method, proof: Proof, inputs: Iterable[Array]) -> tuple[Worst, list[str]]:
+    """The worst of these sequences, and every way in which they break the proof."""
+    tallies, found = Tallies(method), []
+    for frames in inputs:
+        run = with_ideal(method, ModelBackend(method).run(stimuli(frames)))
+        for index, (fixed, ideal) in enumerate(run):
+            tallies.add(fixed, ideal)
+            name = method.picture
+            errors = np.abs(tallies[name].format.real(fixed[name]) - ideal[name])
+            row, column = np.unravel_index(errors.argmax(), errors.shape)[:2]
+            found.append(Worst(frames, float(errors.max()), index, int(row), int(column)))
+    return max(found, key=lambda worst: worst.error), tallies.breaches(proof.bounds)
+
+
+def summarise(
+    method: Method, sequences: Iterable[Iterable[Array]]
+) -> tuple[dict[str, Any], Worst | None]:
+    """The figures of `budget precision --json` that need no goal. Frames stream through once."""
+    tallies, drift, count = Tallies(method), Drift(method), 0
+    for frames in progress(sequences, unit="case"):
+        ours, theirs = itertools.tee(progress(frames))
+        run = with_ideal(method, ModelBackend(method).run(stimuli(ours)))
+        drift.reset()
+        for (fixed, ideal), floating in zip(run, floating_run(method, theirs), strict=True):
+            tallies.add(fixed, ideal)
+            drift.add(fixed, floating)
+            count += 1
+
+    proof, proven = method.proof(), proven_error(method)
+    bounds = proof.bounds if proof else {}
+    worst, breaches = attack(method, proof, proof.hard_inputs()) if proof else (None, [])
+    return {
+        "picture": method.picture,
+        "frames": count,
+        PROVEN: proven,
+        MEASURED: tallies[method.picture].max_error,
+        PSNR: tallies[method.picture].psnr,
+        AGREEMENT: drift.agreement,
+        "assumes": proof.assumes if proof else None,
+        "worst_input": worst.figures(proven or 0.0) if worst else None,
+        "taps": [_row(tap, tallies[tap.name], bounds.get(tap.name)) for tap in method.taps],
+        "filters": [
+            {**asdict(recursion), "dead_band": list(recursion.dead_band)}
+            for recursion in (proof.recursions if proof else ())
+        ],
+        "floating": drift.figures(),
+        "problems": [*tallies.breaches(bounds), *breaches],
+    }, worst
+
+
+def _row(tap: Tap, tally: Tally, bound: Bound | None) -> dict[str, Any]:
+    return {
+        "name": tap.name,
+        "format": str(tap.format),
+        "proven_range": list(bound.range) if bound else None,
+        "proven_headroom_bits": headroom(tap.format, bound.range) if bound else None,
+        **tally.figures(),
+        "proven_error": list(bound.error) if bound and bound.error else None,
+        PROVEN: _size(bound) if bound else None,
+        "sources": dict(bound.sources or {}) if bound else {},
+    }
+
+
+def _size(bound: Bound) -> float | None:
+    return max(map(abs, bound.error)) if bound.error else None

@@ -1,0 +1,65 @@
+"""`dspmodel budget precision`."""
+
+import argparse
+import textwrap
+from pathlib import Path
+
+from dspmodel.budget.precision import budget_precision
+from dspmodel.budget.precision.goals import BASES
+from dspmodel.budget.precision.search import PREFERENCES
+from dspmodel.budget.precision.tables import Table, headline, tables
+from dspmodel.cli import options, reading
+from dspmodel.output import write_json
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("inputs", metavar="INPUT", nargs="*", type=Path, help="default: the signoff suite")
+    add("--each", action="store_true", help="treat the input files as separate stills")
+    add("--size", metavar="WxH", type=options.size, help="for memory; the frames' own, or 640x512")
+    add("--worst", metavar="DIR", type=Path, help="save the worst input as a vector set")
+    add("--json", metavar="FILE", type=Path, help="write every figure")
+    reading.add_frame_arguments(parser)
+
+    add = parser.add_argument_group("goals", "A goal that is missed gives status 1.").add_argument
+    add("--max-error", metavar="GREY", type=float, help="of the picture, against the ideal")
+    add("--basis", choices=BASES, help="of --max-error; proven, if the method has a proof")
+    add("--min-psnr", metavar="DB", type=float, help="of the picture, against the ideal")
+    add("--min-agreement", metavar="SHARE", type=float, help="of the level map with floating point")
+
+    add = parser.add_argument_group("search").add_argument
+    add("--search", action="store_true", help="find the cheapest [precision] that meets the goals")
+    add("-o", "--output", metavar="FILE", type=Path, help="write the chosen config, as TOML")
+    add("--hold", metavar="KEY", action="append", default=[], help="keep a key, such as rounding")
+    add("--prefer", choices=PREFERENCES, help="the cost to cut first; default: memory")
+    options.add_config_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    passed = ("size", "each", "max_error", "basis", "min_psnr", "min_agreement", "search", "hold")
+    budget = budget_precision(
+        args.inputs or None,
+        options.config_from(args),
+        raw=reading.raw_layout(args),
+        **{name: getattr(args, name) for name in (*passed, "prefer", "output", "worst")},
+    )
+    if args.json:
+        write_json(args.json, budget)
+    for table in tables(budget):
+        _print(table)
+    for sentence in (*headline(budget), *budget["problems"]):
+        print(textwrap.fill(sentence, 100, subsequent_indent="  ", break_long_words=False))
+    if args.worst:
+        print(f"Wrote the worst input to {args.worst}")
+    if args.search and budget["search"]["chosen"]:
+        print(f"Wrote the config to {args.output}" if args.output else "-o FILE writes the config.")
+    return 1 if budget["problems"] else 0
+
+
+def _print(table: Table) -> None:
+    lines = [table.header, *table.rows]
+    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+    print(table.title)
+    for name, *cells in lines:
+        print(f"  {name:{first}}", *map(str.rjust, cells, widths), sep="  ")
+    print()
