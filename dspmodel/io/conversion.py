@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array, Format
-from dspmodel.frame import MAX_BITS, Size, check_size
+from dspmodel.frame import MAX_BITS, Size, as_size, check_size
 from dspmodel.io.dumps import EXTENSIONS, Dump, ReadOptions, format_named, open_writer, read_dump
 from dspmodel.io.dumps.writer import MAX_WORD_BITS
 from dspmodel.io.images import FRAME_SUFFIXES
@@ -28,10 +29,10 @@ class Converted:
 
 
 def convert(
-    source: str | Path,
-    output: str | Path,
+    source: str | os.PathLike[str],
+    output: str | os.PathLike[str],
     *,
-    size: tuple[int, int] | None = None,
+    size: Size | str | None = None,
     bits: int | None = None,
     signed: bool = False,
     colour: bool = False,
@@ -41,7 +42,7 @@ def convert(
 ) -> Converted:
     """Write the words of a dump or image in the format that `to`, or else `output`, names.
 
-    `size` is (height, width), with three words a pixel if `colour`. What is not given comes from
+    `size` is a frame's WxH, with three words a pixel if `colour`. What is not given comes from
     the vector set that `source` lies in, the file itself, or its values. `fill` stands in for
     unknown words, which are otherwise an error.
     """
@@ -60,7 +61,7 @@ def convert(
     number = stated or _fitting(values, dump.number, signed)
     _check_fit(source, values, number)
     shape = listed.shape if listed and math.prod(listed.shape) == values.size else dump.shape
-    shape = _sized(source, shape, values.size, Size(*size), colour) if size else shape
+    shape = _sized(source, shape, values.size, as_size(size), colour) if size else shape
     array = values.reshape(shape or -1)
     with output_file(output) as scratch:
         if format_name is None:
@@ -148,7 +149,6 @@ def _sized(
     source: Path, own: tuple[int, ...] | None, count: int, size: Size, colour: bool
 ) -> tuple[int, ...]:
     """Whole frames of `size`. A shape that already has such frames is kept."""
-    check_size(*size, "--size")
     if own and (own[1:3] if len(own) == 4 else own[-2:]) == size:
         return own
     if source.suffix.lower() in _PICTURE_SUFFIXES:

@@ -149,6 +149,19 @@ def test_tiff_stacks(tmp_path, bits, options):
     assert np.array_equal([frame.pixels for frame in opened], frames)
 
 
+def test_three_frames_saved_as_colour_planes_get_a_notice(tmp_path, caplog):
+    planes = noise((3, 8, 8))
+    tifffile.imwrite(tmp_path / "a.tif", planes, photometric="rgb", planarconfig="separate")
+    assert np.array_equal(stack(tmp_path / "a.tif"), [luma(np.moveaxis(planes, 0, 2))])
+    assert "minisblack" in caplog.text
+
+
+def test_a_wide_tiff_takes_its_depth_from_its_values(tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", DEEP.astype(np.int32))
+    (frame,) = read_frames([tmp_path / "a.tif"])
+    assert (frame.pixels.tolist(), frame.bits) == (DEEP.tolist(), 16)
+
+
 def test_tiff_thumbnails_are_not_frames(tmp_path):
     with tifffile.TiffWriter(tmp_path / "a.tif") as tiff:
         tiff.write(noise((8, 8)), photometric="miniswhite")
@@ -161,7 +174,7 @@ def test_tiff_thumbnails_are_not_frames(tmp_path):
     [
         (np.ones((2, 2), np.float32), "floating-point"),
         (np.array([[1, 2], [-3, 4]], np.int16), "row 1, column 0: -3"),
-        (np.array([[1, 70000]], np.int32), "70000|32-bit"),
+        (np.array([[1, 70000]], np.int32), "70000 is outside"),
     ],
 )
 def test_values_that_are_not_counts(tmp_path, array, message):

@@ -13,7 +13,10 @@ from dspmodel.fixed import Format
 from dspmodel.io.dumps import EXTENSIONS, ReadOptions, open_writer, read_dump
 
 U8, S13, S16 = Format(8), Format(13, 4, True), Format(16, 7, True)
-MIF = "DEPTH = 8; % a\nnote % WIDTH = 8;\nADDRESS_RADIX = DEC;\nDATA_RADIX = {};\nCONTENT\nBEGIN\n{}\nEND;\n"
+MIF = (
+    "DEPTH = 8; % a\nnote % WIDTH = 8;\nADDRESS_RADIX = DEC;\nDATA_RADIX = {};\n"
+    "CONTENT\nBEGIN\n{}\nEND;\n"
+)
 MTI = "// instance=/tb/m\n// format=mti addressradix=d dataradix={} version=1.0 wordsperline=2\n"
 ILA = (
     "Sample in Buffer,Sample in Window,TRIGGER,u/m_tdata[15:0],u/m_tvalid,u/m_tready,u/en\n"
@@ -75,7 +78,8 @@ CLEAN = [
     ("a.mif", MIF.format("DEC", "7: -1;\n0: 10;"), [10, *[None] * 6, -1]),
     (
         "a.coe",
-        "; note\nmemory_initialization_radix = 2;\nmemory_initialization_vector =\n01 10,\n; b\n11;\n; end\n",
+        "; note\nmemory_initialization_radix = 2;\n"
+        "memory_initialization_vector =\n01 10,\n; b\n11;\n; end\n",
         [1, 2, 3],
     ),
     ("a.coe", "radix=10; coefdata=-1,20;", [-1, 20]),
@@ -102,7 +106,9 @@ CLEAN = [
     ("a.csv", "10,00;20,0\n30;40\n", [10, 20, 30, 40]),
     ("e1.csv", "e1\n10\n20\n", [10, 20]),
     ("mf.csv", "frame,mf\n0,10\n1,20\n", [10, 20]),
+    ("mf.csv", "frame,mf,note\n0,10,\n1,20,late\n", [10, 20]),
     ("a.csv", ILA, [16, 0xFF80]),
+    ("q.csv", SIGNALTAP, [16, 17, 18]),
     ("a.vcd", VCD, [5, 6, None, None]),
 ]
 SAVED_AS = [
@@ -211,6 +217,11 @@ def test_what_the_caller_settles(read, name, content, number, options, words):
         ("a.csv", '"1,234",5\n', "not a plain number"),
         ("a.csv", "1 234,5\n", "'234' is not in its own cell"),
         ("a.csv", "1\n#N/A\n", "line 2"),
+        ("a.csv", "n/a\n1\n", "line 1: 'n/a'"),
+        ("a.csv", "oops,2,3\n4,5,6\n", "line 1: 'oops'"),
+        ("a.csv", ",2,3\n4,5,6\n", "line 1: '2' follows an empty cell"),
+        ("a.csv", "10;3.000\n", "may mark thousands"),
+        ("a.csv", "time,left,right\n0,1,\n", "--column"),
         ("a.csv", "time,left,right\n0,1,2\n", "--column"),
         ("a.csv", ILA[:-8], "line 6: has 4 cells, not 7"),
         (
@@ -259,7 +270,7 @@ def samples(tmp_path_factory):
         with open_writer(path := folder / f"a.{name}", name, S16, (3,)) as writer:
             writer.write([1, -200, 3000])
         texts.append((path, path.read_bytes()))
-    return [*texts, (folder / "q.csv", SIGNALTAP.encode())]
+    return texts
 
 
 @given(st.floats(0, 1), st.integers(0, 3), st.text('01x-.,;:@"[]{}\n 9f', max_size=3))

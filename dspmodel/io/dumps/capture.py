@@ -1,10 +1,10 @@
 """Tables with named columns: Vivado ILA and SignalTap exports, and any other."""
 
-import csv
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from dspmodel.io.dumps.cells import cells_of, delimiter_of, first_line, split_row
 from dspmodel.io.dumps.numerals import parse, with_width
 from dspmodel.io.dumps.options import Request
 from dspmodel.io.dumps.radix import read_words
@@ -12,25 +12,9 @@ from dspmodel.io.dumps.signals import BIT_RANGE, Stream
 from dspmodel.io.dumps.text import Text, Tokens
 from dspmodel.io.dumps.words import Words
 
-ILA_HEADER = re.compile(rb"(?im)^[ \t,;\"']*Sample in Buffer[ \"']*([,;\t|])")
-SIGNALTAP_HEADER = re.compile(
-    rb"(?im)^[ \t,;\"]*Data:[\s,;\"]*?\n([ \t\"]*time unit[^,;\t]*([,;\t]))"
-)
+ILA_HEADER = re.compile(rb"(?i)Sample in (?:Buffer|Window)")
+SIGNALTAP_HEADER = re.compile(rb"(?im)^[ \t\"]*time unit:")
 _RADIX = {"hex": 16, "bin": 2, "oct": 8, "uns": 10, "sig": 10, "dec": 10}  # by how its name starts
-
-
-def cells(line: bytes, delimiter: bytes) -> list[str]:
-    """One line's cells, without quotes, and without the empty ones at its end."""
-    text = line.decode(errors="replace")
-    if not delimiter:
-        return text.replace('"', " ").split()
-    if '"' in text:
-        row = next(csv.reader([text], delimiter=delimiter.decode(), skipinitialspace=True))
-    else:
-        row = text.split(delimiter.decode())
-    while row and not row[-1].strip():
-        row.pop()
-    return row
 
 
 @dataclass(frozen=True)
@@ -51,13 +35,15 @@ class Table:
         return stream.transfers(lambda name: self._words(name, columns[name], request), request)
 
     def _columns(self, wanted: Sequence[str]) -> dict[str, Tokens]:
+        if twice := [name for name in wanted if self.names.count(name) > 1]:
+            raise self.body.error(0, f"is ambiguous: two columns are called {twice[0]}")
         indices = {name: self.names.index(name) for name in wanted}
         columns: dict[str, list[bytes]] = {name: [] for name in wanted}
-        offset = 0
+        count, offset = len(self.names), 0
         for line in self.body.data.split(b"\n"):
-            row = cells(line, self.delimiter)
-            if row and not max(indices.values()) < len(row) == len(self.names):
-                raise self.body.error(offset, f"has {len(row)} cells, not {len(self.names)}")
+            row = split_row(line, self.delimiter) if line.strip(b' \t,;"') else []
+            if row and (len(row) < count or "".join(row[count:]).strip()):
+                raise self.body.error(offset, f"has {len(row)} cells, not {count}")
             for name, index in indices.items():
                 cell = row[index].strip() if row else ""
                 if row and not cell:
@@ -83,38 +69,31 @@ class Table:
         return with_width(words, width, declared.startswith("sig")) if width else words
 
 
-def titles(line: bytes, delimiter: bytes) -> list[str]:
-    return [cell.strip() for cell in cells(line, delimiter)]
-
-
-def _first_line(text: Text) -> tuple[bytes, Text]:
-    """The first line that is not blank, and what follows it."""
-    line = re.match(rb"(?:[ \t,;]*\n)*([^\n]*)\n?", text.data)
-    assert line  # the pattern matches even nothing
-    return line[1], text.part(line.end())
+def _from_line_of(marker: re.Pattern[bytes], text: Text) -> Text:
+    found = marker.search(text.data)
+    return text.part(text.data.rfind(b"\n", 0, found.start() if found else 0) + 1)
 
 
 def read_ila(text: Text, request: Request) -> Words:
     """Newer versions of Vivado put a row of radixes below the names."""
-    header = ILA_HEADER.search(text.data)
-    assert header  # it is how the file was recognised
-    line, body = _first_line(text.part(header.start()))
-    names, radixes = titles(line, header[1]), {}
-    line, rest = _first_line(body)
-    if b"radix" in line.lower():
+    line, body = first_line(_from_line_of(ILA_HEADER, text))
+    delimiter = delimiter_of(line)
+    names, radixes = cells_of(line, delimiter), {}
+    line, rest = first_line(body)
+    if re.search(rb"(?i)radix|signed", line):
         line = re.sub(rb"(?i)radix\s*-\s*", b"", line)
-        radixes, body = dict(zip(names, titles(line, header[1]), strict=False)), rest
-    return Table(names, body, header[1], radixes).read(request)
+        radixes, body = dict(zip(names, cells_of(line, delimiter), strict=False)), rest
+    return Table(names, body, delimiter, radixes).read(request)
 
 
 def read_signaltap(text: Text, request: Request) -> Words:
     """Each line under `Groups:` names a bus, its bits and its radix."""
-    header = SIGNALTAP_HEADER.search(text.data)
-    assert header  # it is how the file was recognised
-    delimiter = header[2]
-    groups = [titles(line, delimiter) for line in text.data[: header.start()].split(b"\n")]
+    table = _from_line_of(SIGNALTAP_HEADER, text)
+    line, body = first_line(table)
+    delimiter = delimiter_of(line)
+    lines_above = text.data.removesuffix(table.data).splitlines()
+    groups = [cells_of(above, delimiter) for above in lines_above]
     radixes = {group[0].rstrip(" ="): group[-1] for group in groups if len(group) > 2}
-    line, body = _first_line(text.part(header.start(1)))
     # A row that is X throughout is a place in the buffer that was never filled.
-    body = body.without(rb"(?m)^[-\d. \"]+(?:[,;\t][ \"]*X+[ \"]*)+[,;\t ]*$")
-    return Table(titles(line, delimiter), body, delimiter, radixes).read(request)
+    body = body.without(rb"(?m)^[-\d. \"]+(?:[,;\t][ \"]*X+[ \"]*)+[,;\t \"]*$")
+    return Table(cells_of(line, delimiter), body, delimiter, radixes).read(request)

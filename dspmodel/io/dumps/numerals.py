@@ -95,5 +95,8 @@ def _whole_floats(tokens: Tokens) -> Words:
                 strings.index(string), "is not a whole number; a dump holds the integer words"
             )
         known[string] = int(value)
+    pointed = [string for string in known if b"." in string]
+    if 0 < len(pointed) < len(known) and all(string[-4:] == b".000" for string in pointed):
+        raise tokens.error(strings.index(pointed[0]), "is ambiguous: the point may mark thousands")
     values = np.array([known.get(string, 0) for string in strings], np.int64)
     return Words(values, -np.array([string not in known for string in strings], np.int64))

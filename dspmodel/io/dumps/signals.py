@@ -32,7 +32,7 @@ def find(names: Sequence[str], wanted: str, kind: str, request: Request) -> str:
     )
     if not found:
         raise request.error(str(unknown(kind, wanted, names[:200])))
-    if len(found) > 1:
+    if len(found := _outermost(found)) > 1:
         raise request.error(f"'{wanted}' is ambiguous: it could be {_listed(found)}")
     return found[0]
 
@@ -47,13 +47,22 @@ def choose(names: Sequence[str], kind: str, request: Request) -> str:
         return find(names, request.options.column, kind, request)
     namesakes = [name for name in names if bare(name) == request.path.stem.lower()]
     streams = [name for name in names if bare(name).endswith("tdata")]
-    if len(likely := namesakes or streams) == 1:
+    if len(likely := _outermost(namesakes or streams)) == 1:
         return likely[0]
     buses = [name for name in names if BIT_RANGE.search(name)]
     raise request.error(
         f"is ambiguous: it has {len(names)} {kind}s. "
         f"Choose one with --column, such as {_listed(likely or buses or names)}"
     )
+
+
+def _outermost(names: Sequence[str]) -> list[str]:
+    """A signal appears again, by the same name, in each module that it is passed into."""
+    paths = {name: bare(name).split(".") for name in names}
+    depths: dict[str, int] = {}
+    for path in paths.values():
+        depths[path[-1]] = min(len(path), depths.get(path[-1], len(path)))
+    return [name for name, path in paths.items() if len(path) == depths[path[-1]]]
 
 
 def _listed(names: Sequence[str]) -> str:

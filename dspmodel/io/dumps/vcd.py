@@ -28,7 +28,7 @@ def read(text: Text, request: Request) -> Words:
     if (end := text.data.find(b"$enddefinitions")) < 0:
         raise request.error("is cut short: it has no $enddefinitions")
     signals = _signals(text.part(0, end))
-    stream = Stream.among(_distinct(signals, request), "signal", request)
+    stream = Stream.among(list(signals), "signal", request)
     clock = signals[_clock(signals, stream.data, request)]
     if sum(part.width for part in clock) != 1:
         raise request.error("the clock is not a single bit")
@@ -63,21 +63,6 @@ def _signals(header: Text) -> dict[str, list[_Part]]:
     for name, parts in bits.items():
         signals[f"{name}[{max(parts)}:{min(parts)}]"] = [parts[n] for n in sorted(parts)[::-1]]
     return signals
-
-
-def _distinct(signals: dict[str, list[_Part]], request: Request) -> list[str]:
-    """A port appears again in each module that it passes. Keep the outermost, or one asked for."""
-    options = request.options
-    asked = [bare(name) for name in (options.column, options.valid, options.ready) if name]
-    outermost: dict[tuple[object, ...], str] = {}
-    for name in sorted(signals, key=lambda name: name.count(".")):
-        by_path = any("." in wanted and bare(name).endswith(wanted) for wanted in asked)
-        is_data = "data" in bare(name).rpartition(".")[2] or any(
-            bare(name).endswith(wanted) for wanted in asked
-        )
-        leaf = name.rpartition(".")[2] if is_data and not by_path else name
-        outermost.setdefault((leaf, *signals[name]), name)
-    return list(outermost.values())
 
 
 def _clock(signals: dict[str, list[_Part]], data: str, request: Request) -> str:

@@ -74,7 +74,7 @@ def open_writer(
     render = _RENDERERS[format_named(format_name)]
     if not 1 <= number.bits <= MAX_WORD_BITS:
         raise DspModelError(f"words are written with 1 to {MAX_WORD_BITS} bits, not {number.bits}")
-    with SpooledTemporaryFile(1 << 16, dir=path.parent) as file:
+    with SpooledTemporaryFile(1 << 16, dir=str(path.parent)) as file:
         spool = Spool(file, _identifier(name or path.stem), number, tuple(map(int, frame_shape)))
         yield Writer(path, spool)
         with path.open("wb") as output:

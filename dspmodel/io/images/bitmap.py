@@ -75,7 +75,7 @@ def _counts(image: Image.Image, bits: int) -> Array:
     if image.mode not in ("1", "L", "LA"):
         return without_alpha(np.asarray(image.convert("RGBA")))
     # Pillow stretches 1, 2 and 4 bits to 8 by repeating them.
-    return np.asarray(image.convert("L")) >> (8 - bits)
+    return np.asarray(np.asarray(image.convert("L")) >> (8 - bits))
 
 
 def _deep_colour_png(path: Path, count: int) -> Array:

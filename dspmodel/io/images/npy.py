@@ -10,14 +10,14 @@ from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import check_size
 from dspmodel.io.failures import decoding
-from dspmodel.io.images.source import Source
+from dspmodel.io.images.source import Source, depth_of
 
 NPY_MAGIC = b"\x93NUMPY"
 log = logging.getLogger(__name__)
 
 
 def open_npy(path: Path, colour: bool) -> Source:
-    """A type wider than 16 bits says nothing of depth, so there the values choose 8 or 16."""
+    """With `colour`, (height, width, 3) is one colour frame rather than frames 3 pixels wide."""
     array = _mapped(path)
     if array.dtype.kind not in "bui":
         kind = "floating-point" if array.dtype.kind == "f" else array.dtype
@@ -33,9 +33,7 @@ def open_npy(path: Path, colour: bool) -> Source:
             # Mapped afresh, so that the pages of earlier frames are let go.
             yield np.array(_mapped(path).reshape(shape)[index], order="C")
 
-    bits = 1 if array.dtype == bool else array.itemsize * 8
-    if bits > 16:
-        bits = 16 if any(frame.max() > 255 for frame in decode()) else 8
+    bits = depth_of(1 if array.dtype == bool else array.itemsize * 8, decode())
     return Source(path, height, width, bits, count, decode)
 
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +31,10 @@ class RawLayout:
         if not 1 <= self.bits <= MAX_BITS:
             raise DspModelError(f"raw frames have 1 to {MAX_BITS} bits, not {self.bits}")
 
+    def __str__(self) -> str:
+        """As the --raw flag spells it."""
+        return f"{self.width}x{self.height}:{self.bits}{':be' if self.big_endian else ''}"
+
 
 def open_raw(path: Path, layout: RawLayout) -> Source:
     """The file's length gives the number of frames."""
@@ -49,11 +53,10 @@ def open_raw(path: Path, layout: RawLayout) -> Source:
             for index in range(count):
                 words = np.frombuffer(file.read(length), dtype).astype(dtype.newbyteorder("="))
                 if index == 0 and looks_swapped(words):
-                    other = "le" if layout.big_endian else "be"
                     log.warning(
                         "%s: the other byte order gives a far smoother image; try --raw %s",
                         path,
-                        f"{layout.width}x{layout.height}:{layout.bits}:{other}",
+                        replace(layout, big_endian=not layout.big_endian),
                     )
                 yield words.reshape(layout.height, layout.width)
 

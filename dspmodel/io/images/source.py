@@ -1,6 +1,6 @@
 """What every image decoder gives: the facts of a file's header, and its pixels on demand."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,6 +28,13 @@ class Source:
             raise DspModelError(
                 f"{self.path}: has {self.bits}-bit samples; frames have 1 to {MAX_BITS} bits"
             )
+
+
+def depth_of(type_bits: int, frames: Iterable[Array]) -> int:
+    """A type wider than 16 bits says nothing of the sensor, so there the values choose 8 or 16."""
+    if type_bits <= MAX_BITS:
+        return type_bits
+    return MAX_BITS if any(frame.max() > 255 for frame in frames) else 8
 
 
 def without_alpha(pixels: Array) -> Array:

@@ -11,8 +11,11 @@ import numpy as np
 
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
+from dspmodel.frame import check_size
 from dspmodel.io.failures import decoding
-from dspmodel.io.images.source import Source, check_same_size, without_alpha
+from dspmodel.io.images.source import Source, check_same_size, depth_of, without_alpha
+
+log = logging.getLogger(__name__)
 
 TIFF_MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _MIN_IS_WHITE, _MIN_IS_BLACK, _RGB, _PALETTE, _YCBCR = 0, 1, 2, 3, 6
@@ -25,13 +28,20 @@ def open_tiff(path: Path) -> Source:
         headers = [_header(path, page) for page in _pages(tiff)]
         if not headers:
             raise DspModelError(f"{path}: holds no frames; it may be cut short")
+        if tiff.is_shaped and tiff.pages.first.shaped[0] > 1:
+            log.warning(
+                "%s: its planes are marked as the colours of one frame; if they are frames, "
+                "save them with photometric='minisblack'",
+                path,
+            )
         promised = (tiff.imagej_metadata or {}).get("images", 0)
     if promised > len(headers):
         raise DspModelError(f"{path}: has pages for only {len(headers)} of its {promised} frames")
     size = headers[0][0]
     for index, (page_size, _) in enumerate(headers):
         check_same_size(f"{path}, frame {index}", page_size, "frame 0", size)
-    bits = max(bits for _, bits in headers)
+    check_size(*size, str(path))
+    bits = depth_of(max(bits for _, bits in headers), _decode(path))
     return Source(path, *size, bits, len(headers), partial(_decode, path))
 
 
