@@ -13,7 +13,7 @@ typedef struct {
 } enh_frame;
 
 /* One pass, into each of `taps` that is not NULL. `taps->accumulated` may be `frame->last`, and
- * `measured` may be `in`. Returns false, with nothing done, if a setting or size is out of range. */
+ * `measured` may be `in`. Returns false, and does nothing, if a setting or size is out of range. */
 bool enh_process(const enh_frame *frame, const enh_statistics *in, const enh_taps *taps,
                  enh_statistics *measured);
 

@@ -3,11 +3,13 @@
 import itertools
 import threading
 import weakref
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from dspmodel import DspModelError
+from dspmodel.backends.model import ModelBackend
 from dspmodel.backends.native import NativeBackend, covers, default_threads
 from dspmodel.config import build
 from tests.backends.test_c_and_native import differences
@@ -36,6 +38,27 @@ def test_an_endless_run_keeps_no_old_frames_and_stops_cleanly(threads):
     assert sum(frame() is not None for frame in seen) <= threads + 1
     running.close()
     assert threading.active_count() == before
+
+
+def test_a_view_that_is_kept_is_never_written_again():
+    stimuli = [{"input": np.full((8, 8), grey, np.uint8)} for grey in range(20)]
+    corners = [result["window"][1:][:2].T for result in NativeBackend(build()).run(stimuli)]
+    assert [corner[0, 0] for corner in corners] == [grey << 7 for grey in range(20)]
+
+
+def test_inner_taps_can_be_read_late_and_cost_one_more_pass_in_all(monkeypatch):
+    method = build({"statistics": "previous", "accumulate.frames": 3})
+    stimuli = [{"input": pixels} for pixels in random_frames(0, {}, (5, 9, 20))]
+    expected = list(ModelBackend(method).run(stimuli))
+    for late, right in zip(list(NativeBackend(method).run(stimuli)), expected, strict=True):
+        assert list(late) == list(method.signals)
+        assert all(np.array_equal(late[name], right[name]) for name in late)
+
+    backend = NativeBackend(method, threads=1)
+    monkeypatch.setattr(backend, "one_pass", Mock(wraps=backend.one_pass))
+    for result, right in zip(backend.run(stimuli), expected, strict=True):
+        assert np.array_equal(result["e1"], right["e1"])
+    assert backend.one_pass.call_count == 1
 
 
 def test_frames_before_a_bad_one_still_come_out():

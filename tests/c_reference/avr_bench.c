@@ -38,8 +38,8 @@ static void print(uint32_t value)
 static void add_row(uint32_t *sums)
 {
     const enh_taps *t = &state.taps;
-    const enh_sample *rows[TAPS] = {t->window, t->accumulated, t->row_lowpass, t->lowpass, t->detail,
-                                    t->e1,     t->e2,          t->enhanced};
+    const enh_sample *rows[TAPS] = {t->window, t->accumulated, t->row_lowpass, t->lowpass,
+                                    t->detail, t->e1,          t->e2,          t->enhanced};
     int count = 8;
     for (int n = 0; n < config.level_count; n++) {
         rows[count++] = t->activity[n];

@@ -106,23 +106,29 @@ static void random_pixels(const enh_config *config, int32_t top, uint16_t *pixel
 static void expect(const enh_frame *frame, const char *name, size_t at, int32_t want, int32_t got)
 {
     if (want != got) {
-        printf("%zux%zu: %s[%zu] is %d, not %d\n", frame->width, frame->height, name, at, got, want);
+        printf("%zux%zu: ", frame->width, frame->height);
+        printf("%s[%zu] is %d, not %d\n", name, at, got, want);
         exit(1);
     }
+}
+
+static size_t tap_size(int tap)
+{
+    return tap == ENHANCED || tap == LEVELS ? 1 : 2;
 }
 
 static void compare(const enh_frame *frame, enh_sample **want, void **got)
 {
     for (int tap = 0; tap < TAPS; tap++) {
-        const bool narrow = tap == ENHANCED || tap == LEVELS;
         for (size_t i = 0; got[tap] && i < frame->width * frame->height; i++) {
             expect(frame, names[tap], i, want[tap][i],
-                   narrow ? ((uint8_t *)got[tap])[i] : ((int16_t *)got[tap])[i]);
+                   tap_size(tap) == 1 ? ((uint8_t *)got[tap])[i] : ((int16_t *)got[tap])[i]);
         }
     }
 }
 
-#define TAPS_OF(t) {t[0], t[1], t[2], t[3], t[4], t[5], t[6], t[7], {t[8], t[9], t[10], t[11]}, t[12]}
+#define TAPS_OF(t) \
+    {t[0], t[1], t[2], t[3], t[4], t[5], t[6], t[7], {t[8], t[9], t[10], t[11]}, t[12]}
 
 static void check_frame(const enh_frame *frame, native_workspace *work, const void *pixels,
                         size_t pixel_size, enh_sample **want, void **got)
@@ -169,7 +175,7 @@ static void check_size(size_t width, size_t height)
         const bool exists = tap < ACTIVITY + config->level_count || tap == LEVELS;
         const bool wanted = exists && (all_taps || tap == ACCUMULATED || uniform(0, 1));
         want[tap] = malloc(count * sizeof(enh_sample));
-        got[tap] = wanted ? guarded(tap == ENHANCED || tap == LEVELS ? count : 2 * count, at_end) : NULL;
+        got[tap] = wanted ? guarded(count * tap_size(tap), at_end) : NULL;
     }
     uint16_t *pixels = malloc(count * sizeof *pixels);
     uint8_t *input = guarded(count * pixel_size, at_end);

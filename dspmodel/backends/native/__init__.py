@@ -5,6 +5,7 @@ import os
 from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -12,8 +13,10 @@ import numpy as np
 from dspmodel.backends.base import Backend
 from dspmodel.backends.c.enhancer import CBackend
 from dspmodel.backends.c.structs import EnhConfig
-from dspmodel.backends.native.job import Job, Progress, Workspace
+from dspmodel.backends.native.demand import OnDemand
+from dspmodel.backends.native.job import Job, Progress
 from dspmodel.backends.native.library import covers, load
+from dspmodel.backends.native.workspace import Dtypes, Workspace
 from dspmodel.errors import DspModelError
 from dspmodel.frame import Size, check_size
 from dspmodel.methods.base import Method
@@ -45,15 +48,27 @@ class NativeBackend(Backend):
     def __init__(
         self, method: Method, wanted: Collection[str] | None = None, threads: int | None = None
     ) -> None:
-        """With several `threads`, `run` takes that many frames ahead of the one that it yields."""
+        """With several `threads`, `run` takes that many frames ahead of the one that it yields.
+
+        With `wanted` None, `run` offers every tap but writes only those that get read.
+        """
         super().__init__(method, wanted)
         self._threads = threads
         self._config = EnhConfig.of(method)
-        self._pictures: dict[str, type[np.integer]] = {
+        self._pictures: Dtypes = {
             tap.name: np.uint8 if tap.format.bits <= 8 else np.int16
             for tap in method.taps
             if tap.name in self.wanted and not tap.statistic
         }
+        self._eager: Dtypes = (
+            self._pictures
+            if wanted is not None
+            else {
+                tap.name: self._pictures[tap.name]
+                for tap in method.taps
+                if (tap.required or tap.remembers) and not tap.statistic
+            }
+        )
         self._reference = None if covers(method) else CBackend(method, wanted)
         if self._reference:
             log.info("the tuned path needs the default precision and AVX2 or NEON: using plain C")
@@ -67,8 +82,22 @@ class NativeBackend(Backend):
 
     def run(self, stimuli: Iterable[Signals]) -> Iterator[Signals]:
         if self._reference:
-            yield from self._reference.run(stimuli)
-            return
+            return self._reference.run(stimuli)
+        return self._offer(self._results(stimuli))
+
+    def _offer(self, results: Iterable[Signals]) -> Iterator[Signals]:
+        stimulus = [tap.name for tap in self.method.stimulus]
+        names = stimulus + [tap.name for tap in self.method.taps if tap.name in self.wanted]
+        last = None
+        for signals in results:
+            again = partial(self.one_pass, {name: signals[name] for name in stimulus}, last)
+            yield OnDemand(names, signals, again, self._make_eager)
+            last = {tap.name: signals[tap.name] for tap in self.method.taps if tap.remembers}
+
+    def _make_eager(self, name: str) -> None:
+        self._eager = {**self._eager, name: self._pictures[name]}
+
+    def _results(self, stimuli: Iterable[Signals]) -> Iterator[Signals]:
         stimuli = iter(stimuli)
         if (first := next(stimuli, None)) is None:
             return
@@ -95,9 +124,9 @@ class NativeBackend(Backend):
         before = None
         for n, stimulus in enumerate(chain([first], rest)):
             work = workspaces[n % in_flight]
-            if stimulus[INPUT].shape != work.shape:
+            if stimulus[INPUT].shape != work.size:
                 raise DspModelError("the frame size changed, which needs a reset")
-            job = Job(work, self._pictures, stimulus, before, live)
+            job = Job(work, self._eager, stimulus, before, live)
             before = job.progress
             yield job
 

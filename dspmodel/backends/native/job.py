@@ -1,28 +1,15 @@
 """One frame on its way through the tuned path."""
 
-import ctypes
 import threading
-from collections.abc import Mapping
-from ctypes import byref, c_size_t, c_void_p
+from ctypes import byref, c_size_t
 from typing import Self
 
 import numpy as np
 
-from dspmodel.backends.c.structs import EnhConfig, EnhTaps, Levels, address, last_average, statistic
+from dspmodel.backends.c.structs import EnhTaps, Levels, address, last_average, statistic
+from dspmodel.backends.native.workspace import Dtypes, Workspace
 from dspmodel.fixed import Array
 from dspmodel.methods.taps import INPUT, Signals
-
-
-class Workspace:
-    """The memory for one frame in flight, reused from frame to frame."""
-
-    def __init__(self, library: ctypes.CDLL, config: EnhConfig, shape: tuple[int, ...]) -> None:
-        height, width = map(c_size_t, shape)
-        self.library, self.config, self.shape = library, config, shape
-        self._memory = np.empty(library.native_workspace_size(width, height), np.uint8)
-        self.handle = c_void_p(
-            library.native_prepare(address(self._memory), byref(config), width, height)
-        )
 
 
 class Progress:
@@ -48,7 +35,7 @@ class Job:
     def __init__(
         self,
         work: Workspace,
-        pictures: Mapping[str, type[np.integer]],
+        pictures: Dtypes,
         stimulus: Signals,
         before: Progress | None,
         live: bool,
@@ -56,14 +43,14 @@ class Job:
         """Statistics that the stimulus lacks are `before`'s if `live`, or else the frame's own."""
         pixels = stimulus[INPUT]
         self._pixels = np.ascontiguousarray(pixels, np.uint8 if pixels.itemsize == 1 else np.uint16)
-        self._average = last_average(before and before.signals, pixels, np.int16)
+        self._average = last_average(before.signals if before else None, pixels, np.int16)
         self._work, self._before, self._live = work, before, live
         self._given = {
             name: statistic(stimulus, name)
             for name in ("mf_in", "thresholds_in")
             if name in stimulus
         }
-        taps = {name: np.empty(pixels.shape, dtype) for name, dtype in pictures.items()}
+        taps = work.new_taps(pictures)
         self._taps = EnhTaps.of(taps)
         self.progress = Progress({**stimulus, **taps})
 

@@ -1,0 +1,66 @@
+"""The command line as a user runs it: start-up time, and a long recording in flat memory."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.frames import SIZE
+from benchmarks.measure import table
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array
+from dspmodel.io.pictures import write_image
+
+COUNTS = (500, 10_000)
+JOBS = {
+    "video": ["--set", "targets.rule=none"],
+    "video and targets": [],
+}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak_mb: float
+
+
+def dspmodel(*words: str | Path) -> Cost:
+    """What one command costs, in a process of its own."""
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "dspmodel", *words]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise DspModelError(f"`dspmodel {words[0]}` failed")
+    peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_mb)
+
+
+def long_run(frames: Sequence[Array], count: int, flags: Sequence[str]) -> Cost:
+    """A folder of PNG files in, and videos out. The files are links, to spare the disk."""
+    with tempfile.TemporaryDirectory() as scratch:
+        recording = Path(scratch, "recording")
+        recording.mkdir()
+        for n in range(count):
+            if n < len(frames):
+                write_image(recording / f"{n}.png", frames[n])
+            else:
+                (recording / f"{n}.png").hardlink_to(recording / f"{n % len(frames)}.png")
+        outputs = ["-o", f"{scratch}/out", "--video", "mp4", "--no-pictures"]
+        return dspmodel("run", recording, *outputs, "--set", "statistics=previous", *flags)
+
+
+def report(frames: Sequence[Array], counts: Sequence[int] = COUNTS) -> str:
+    start_up = min(dspmodel("--help").seconds for _ in range(10))
+    rows = []
+    for job, flags in JOBS.items():
+        for count in counts:
+            cost = long_run(frames, count, flags)
+            busy = cost.cpu_seconds / cost.seconds
+            rows.append((job, f"{count:,}", cost.seconds, count / cost.seconds, busy, cost.peak_mb))
+    header = [f"{SIZE} PNG files to", "frames", "seconds", "frames/s", "cores busy", "peak MB"]
+    return f"{table(header, rows)}\n\n`dspmodel --help` takes {start_up:.2f} s."
