@@ -4,7 +4,7 @@
     PA0        in         the source (first chip only)
     PA1, PA2   in, out    the link from and to the other chip; BIO is low while PA1 holds a word
     PA3, PA4   in, out    the chip's frame store, which gives back what it was given, in order
-    PA8..PA15  out        sinks
+    PA5..PA15  out        sinks
 
 A FIFO that is empty or full holds READY low, and the chip waits. The source always has the next
 word ready and the sinks always have room, so all waiting is for the other chip.
@@ -21,7 +21,7 @@ from dspmodel.c5x.program import Program
 from dspmodel.errors import DspModelError
 
 SOURCE, LINK_IN, LINK_OUT, STORE_IN, STORE_OUT = range(5)
-SINKS = range(8, 16)
+SINKS = range(5, 16)
 
 _HOST_DEPTH = 1 << 16  # the host serves its FIFOs between turns, so this does not affect timing
 _TURN_CYCLES = 1 << 22  # short enough for Ctrl-C to be felt

@@ -1,6 +1,7 @@
 """Symbols, directives and passes. The source is assembled again until no address moves."""
 
 import logging
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,6 +29,7 @@ log = logging.getLogger(__name__)
 _MOST_PASSES = 8
 _MOST_ERRORS = 20
 _REGISTERS = isa.MAPPED_REGISTERS | {k.lower(): v for k, v in isa.MAPPED_REGISTERS.items()}
+_IS_DEFINED = re.compile(r"""\$isdefed\(\s*"?(\w+)"?\s*\)""")
 _STARTER_KIT = {".ps": (Space.PROGRAM, 0x0A00), ".ds": (Space.DATA, 0x1000)}
 # These guide a linker or lay out a printed listing.
 _IGNORED = frozenset(
@@ -261,7 +263,10 @@ class _Pass:
                 self._labels[name] = self._section.end + offset
 
     def _set(self, name: str, value: Value) -> None:
-        if name in self._symbols:
+        given = self._options.defines.get(name)
+        if given is not None and given != value.number:
+            raise SourceError(f"'{name}' was given from outside as {given}, not {value.number}")
+        if given is None and name in self._symbols:
             raise SourceError(f"'{name}' is already defined")
         self._symbols[name] = value
 
@@ -279,6 +284,7 @@ class _Pass:
         return Value(1, is_forward=True)  # go on, so that the line keeps its size
 
     def _number(self, text: str) -> int:
+        text = _IS_DEFINED.sub(lambda match: str(int(match[1] in self._symbols)), text)
         return evaluate(text, self._lookup).number
 
     def _address(self, text: str) -> int:
