@@ -13,7 +13,7 @@ class Targets(Section):
     """The target list, made on the host."""
 
     rule: RuleName = Field(
-        default="contrast",
+        default="isolation",
         description='"isolation", "contrast", "grey", "edges", "tophat" or "none"',
     )
     strictness: float = Field(

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dspmodel.fixed import Alu, Array
+from dspmodel.fixed import Alu
 from dspmodel.methods.enhancer.curves import curve
 from dspmodel.methods.enhancer.statistics import BINS, histogram, track
 from dspmodel.methods.enhancer.targets import NEEDS, Evidence, Target, detect
@@ -56,7 +56,7 @@ class EnhancerViewer(Viewer):
 
     def chart(self, signals: Signals) -> Chart:
         enhance, mf = self._settings.enhance, int(signals["mf_in"])
-        counts = histogram(self._grey(signals))
+        counts = histogram(Evidence(self._settings, signals).grey)
         mean, *steps = track(Alu("floor"), counts, enhance.mf_iterations)
         marks = {f"mean {mean}": mean} | {str(step): step for step in steps[:-1]}
         marks |= {f"M_f {step}": step for step in steps[-1:]}
@@ -66,12 +66,9 @@ class EnhancerViewer(Viewer):
         )
         return Chart("Histogram", counts, marks, np.clip(flat, 0, 255), caption)
 
-    def _grey(self, signals: Signals) -> Array:
-        return signals["accumulated"] >> self._settings.precision.frac_bits
-
     def _target_panel(self, signals: Signals, view: View) -> Panel:
         """The mask over the input, which is stretched and dimmed so that the mask stands out."""
-        grey = self._grey(signals)
+        grey = Evidence(self._settings, signals).grey
         dimmed = np.interp(grey, (grey.min(), grey.max() + 1), (16, 200)).astype(np.uint8)
         picture = np.stack([dimmed] * 3, axis=-1)
         picture[view.pictures["targets"] > 0] = TARGET_COLOUR

@@ -10,11 +10,13 @@ import numpy as np
 from dspmodel.fixed import Array
 from dspmodel.methods.enhancer.targets import simple
 from dspmodel.methods.enhancer.targets.evidence import NEEDS, Evidence
+from dspmodel.methods.enhancer.targets.isolation import isolation
 from dspmodel.methods.enhancer.targets.regions import Target, list_targets
 
 __all__ = ["NEEDS", "RULES", "Evidence", "Target", "detect"]
 
 RULES: dict[str, Callable[[Evidence], Array]] = {
+    "isolation": isolation,
     "contrast": simple.contrast,
     "grey": simple.grey,
     "edges": simple.edges,

@@ -25,8 +25,8 @@ class Evidence:
 
     @cached_property
     def grey(self) -> Array:
-        """The contract's x, in grey levels."""
-        return np.ldexp(self.samples, -self.settings.precision.frac_bits, dtype=np.float32)
+        """The contract's x, in whole grey levels."""
+        return self.samples >> self.settings.precision.frac_bits
 
     @cached_property
     def edges(self) -> Array:

@@ -27,12 +27,13 @@ class Target(NamedTuple):
 
 def list_targets(mask: Array, scores: Array, grey: Array) -> list[Target]:
     """The regions of the mask, best first."""
-    if not mask.any():
-        return []
-    labels, _ = ndimage.label(mask, EIGHT_WAYS)
     places = np.flatnonzero(mask)
-    places = places[np.argsort(labels.flat[places], kind="stable")]
-    _, starts, areas = np.unique(labels.flat[places], return_index=True, return_counts=True)
+    if not places.size:
+        return []
+    labels = label_pixels(mask)
+    places = places[np.argsort(labels, kind="stable")]
+    areas = np.bincount(labels)[1:]
+    starts = areas.cumsum() - areas
     rows, columns = np.divmod(places, mask.shape[1])
     fields = [
         *(
@@ -42,8 +43,15 @@ def list_targets(mask: Array, scores: Array, grey: Array) -> list[Target]:
         ),
         *((np.add.reduceat(axis, starts) / areas).round(2) for axis in (columns, rows)),
         areas,
-        np.maximum.reduceat(grey.flat[places], starts).astype(int),
-        np.maximum.reduceat(scores.flat[places], starts).astype(float).round(3),
+        np.maximum.reduceat(grey.take(places), starts).astype(int),
+        np.maximum.reduceat(scores.take(places), starts).astype(float).round(3),
     ]
     targets = map(Target._make, zip(*(field.tolist() for field in fields), strict=True))
     return sorted(targets, key=lambda target: -target.score)
+
+
+def label_pixels(mask: Array) -> Array:
+    """The region of each set pixel, in raster order. Runs of empty rows are first cut to one."""
+    occupied = mask.any(axis=1)
+    packed = mask[occupied | np.roll(occupied, 1)]
+    return np.asarray(ndimage.label(packed, EIGHT_WAYS)[0][packed])

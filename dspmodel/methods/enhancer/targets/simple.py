@@ -32,7 +32,7 @@ def contrast(frame: Evidence) -> Array:
 
 def tophat(frame: Evidence) -> Array:
     """The baseline, which uses no edges: a 9x9 white top-hat less its mean, over 8 sigma."""
-    hat = ndimage.white_tophat(frame.grey, TOPHAT_SIDE)
+    hat = ndimage.white_tophat(frame.samples.astype(np.float32), TOPHAT_SIDE)
     return np.asarray((hat - hat.mean()) / (TOPHAT_SIGMAS * hat.std() or 1))
 
 
