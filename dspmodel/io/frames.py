@@ -52,7 +52,7 @@ def read_frames(
 ) -> Frames:
     """Open files and folders as one sequence. All headers are checked before any frame is read.
 
-    Frames are grey (colour as luma), or (H, W, 3) if `colour`. `raw` describes headerless files.
+    Colour comes as luma, or as (H, W, 3) if `colour` is set. `raw` describes headerless files.
     """
     paths = list_inputs(inputs, raw=raw)
     return Frames([open_source(path, raw, colour) for path in paths], colour)

@@ -114,6 +114,8 @@ def test_the_raw_flag():
     add_frame_arguments(parser)
     assert raw_layout(parser.parse_args([])) is None
     assert raw_layout(parser.parse_args(["--raw=640x512:14:be"])) == RawLayout(640, 512, 14, True)
+    for text in ("640x512:14:be", "3x2:8"):
+        assert str(raw_layout(parser.parse_args(["--raw", text]))) == text
     for text in ("640x512", "640x512:17", "5000x1:8"):
         with pytest.raises(argparse.ArgumentError):
             parser.parse_args(["--raw", text])

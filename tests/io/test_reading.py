@@ -123,7 +123,7 @@ SAVED_AS = [
 
 @pytest.mark.parametrize(("name", "content", "words"), CLEAN)
 def test_files_however_they_are_saved(read, name, content, words):
-    for save in SAVED_AS[: 1 if name == "a.bin" else None]:
+    for save in SAVED_AS:
         assert read(name, save(content)) == words, save(content)
 
 
@@ -250,6 +250,15 @@ def test_what_the_caller_settles(read, name, content, number, options, words):
 def test_what_is_wrong_or_ambiguous_is_named(read, name, content, message):
     with pytest.raises(DspModelError, match=f"{name}.*{message}"):
         read(name, content)
+
+
+def test_swapped_raw_words_get_a_notice(read, caplog):
+    ramp = np.arange(100).astype(">u2").tobytes()
+    read("a.raw", ramp, Format(16), big_endian=True)
+    read("a.raw", ramp, Format(16, 8))
+    assert not caplog.text
+    read("a.raw", ramp, Format(16))
+    assert "--byte-order big" in caplog.text
 
 
 def test_arrays_of_whole_floats(read):

@@ -51,7 +51,9 @@ def read_raw(data: bytes, request: Request) -> Words:
         raise request.error(
             f"{len(data)} bytes is not a whole number of {size}-byte words; it may be cut short"
         )
-    if size == 2 and looks_swapped(np.frombuffer(data, ">i2" if big_endian else "<i2")):
+    # Whole values in a format with 8 fraction bits look swapped, and are not.
+    counts = size == 2 and not (request.number and request.number.frac)
+    if counts and looks_swapped(np.frombuffer(data, ">i2" if big_endian else "<i2")):
         log.warning(
             "%s: the other byte order gives far smoother values; try --byte-order %s",
             *(request.path, "little" if big_endian else "big"),

@@ -13,7 +13,7 @@ from dspmodel.io.dumps.spool import Spool
 from dspmodel.io.dumps.text import Text, Tokens
 from dspmodel.io.dumps.words import MAX_WORDS, Words
 
-HEADER = re.compile(rb"(?im)^\s*(?:depth|width)\s*=\s*\d+\s*;|^\s*content\s+begin\b")
+HEADER = re.compile(rb"(?im)^[ \t]*(?:(?:depth|width)\s*=\s*\d+\s*;|content\s+begin\b)")
 _COMMENTS = rb"--[^\n]*|%[^%]*%"
 _RADIX = {b"bin": 2, b"oct": 8, b"dec": 10, b"uns": 10, b"hex": 16}
 

@@ -81,4 +81,5 @@ def _read_words(request: Request) -> Words:
 
 def _is_lines_of_bits(data: bytes) -> bool:
     """$writememb's output is often named .bin."""
-    return bool(re.match(rb"(?://[^\n]*\n)*(?:[01xz]{3,}\r?\n){2}", data[:_HEAD_BYTES]))
+    two_words = rb"(?:\s*//[^\n]*\n)*\s*[01xz]{3,}[ \t]*\n[01xz]{3,}\b"
+    return bool(re.match(two_words, normalised(data[:_HEAD_BYTES])))
