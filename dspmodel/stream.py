@@ -31,8 +31,8 @@ class Result(Mapping[str, Array]):
     def __init__(self, config: Config, method: Method, signals: Signals) -> None:
         self.config = config
         """The config that was run, with the input's depth and window settled."""
-        self._taps = method.signals
-        self._signals = {name: signals[name] for name in self._taps if name in signals}
+        self._signals = signals  # a back end may compute a tap only when it is read
+        self._taps = {name: tap for name, tap in method.signals.items() if name in signals}
 
     def __getitem__(self, name: str) -> Array:
         words = np.asarray(self._signals[name])
@@ -43,15 +43,18 @@ class Result(Mapping[str, Array]):
         return view
 
     def __getattr__(self, name: str) -> Array:
-        if name.startswith("_") or name not in self._signals:
+        if name.startswith("_") or name not in self:
             raise AttributeError(name)
         return self[name]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._taps
+
     def __iter__(self) -> Iterator[str]:
-        return iter(self._signals)
+        return iter(self._taps)
 
     def __len__(self) -> int:
-        return len(self._signals)
+        return len(self._taps)
 
     def __repr__(self) -> str:
         return f"<Result: {', '.join(self)}>"
