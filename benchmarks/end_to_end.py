@@ -1,17 +1,14 @@
 """The command line as a user runs it: start-up time, and a long recording in flat memory."""
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.frames import SIZE
 from benchmarks.measure import table
-from dspmodel.errors import DspModelError
+from dspmodel import toolchain
 from dspmodel.fixed import Array
 from dspmodel.io.pictures import write_image
 
@@ -29,15 +26,10 @@ class Cost(NamedTuple):
 
 
 def dspmodel(*words: str | Path) -> Cost:
-    """What one command costs, in a process of its own."""
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "dspmodel", *words]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise DspModelError(f"`dspmodel {words[0]}` failed")
-    peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_mb)
+    """What one command costs. Peak memory is inherited, so a small process starts and times it."""
+    meter = Path(__file__).with_name("meter.py")
+    printed = toolchain.run([sys.executable, meter, sys.executable, "-m", "dspmodel", *words])
+    return Cost(*map(float, printed.splitlines()[-1].split()))
 
 
 def long_run(frames: Sequence[Array], count: int, flags: Sequence[str]) -> Cost:

@@ -36,7 +36,7 @@ static bool filters_are_valid(const enh_config *config)
     return valid;
 }
 
-static bool table_is_valid(const enh_config *config, const ENH_ROM enh_sample *table)
+static bool table_is_valid(const enh_config *config, const ENH_ENTRY *table)
 {
     const int32_t full_scale = 255 * dsp_power(config->frac_bits);
     bool valid = table != NULL;

@@ -28,9 +28,10 @@
 #define ENH_LINES (12 + 2 * ENH_MAX_LEVELS)
 #define ENH_MEMORY_SIZE(width) (ENH_LINES * (size_t)(width))
 
-/* The address space of the gain tables: define it (as __flash, say) to keep them out of RAM. */
-#ifndef ENH_ROM
-#define ENH_ROM
+/* The type of a gain table's entries. Define it as int16_t while frac_bits <= 7, or with an address
+ * space (as `__flash int32_t`, say) to keep the tables out of RAM. */
+#ifndef ENH_ENTRY
+#define ENH_ENTRY int32_t
 #endif
 
 /* A value of any tap: up to 18 bits with the sign. With frac_bits <= 7 all values fit 16 bits. */
@@ -52,8 +53,8 @@ typedef struct {
     int32_t k_lowpass;
     int32_t k_smooth; /* 0 is off */
     int mf_iterations;
-    const ENH_ROM enh_sample *table1; /* ENH_TABLE_SIZE entries, from q = -255 * 2^L up */
-    const ENH_ROM enh_sample *table2;
+    const ENH_ENTRY *table1; /* ENH_TABLE_SIZE entries, from q = -255 * 2^L up */
+    const ENH_ENTRY *table2;
 
     int level_count; /* 0..ENH_MAX_LEVELS */
     int32_t k_levels[ENH_MAX_LEVELS];

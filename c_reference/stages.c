@@ -11,7 +11,7 @@ static enh_sample step(const enh_config *config, enh_sample y, enh_sample x, int
     return dsp_step(y, x, k, config->coef_bits, config->rounding);
 }
 
-static enh_sample gain(const enh_config *config, const ENH_ROM enh_sample *table, int32_t value)
+static enh_sample gain(const enh_config *config, const ENH_ENTRY *table, int32_t value)
 {
     const int32_t reach = 255 * dsp_power(config->lut_frac_bits);
     const int32_t q = rounded(config, value, config->frac_bits - config->lut_frac_bits);

@@ -71,7 +71,7 @@ INLINE words table_index(words value)
 }
 
 /* One gain curve alone, for its tap. */
-TUNED static void gain(const native_workspace *work, const enh_sample *table, const words *values,
+TUNED static void gain(const native_workspace *work, const ENH_ENTRY *table, const words *values,
                        int32_t centre, words *line)
 {
     for (size_t j = 0; j < work->front.strip; j++) {
@@ -84,7 +84,7 @@ TUNED static void gain(const native_workspace *work, const enh_sample *table, co
 
 /* e1 + e2 for a vector of indices into each table. Scalar loads beat a gather, so the indices are
  * volatile: otherwise the compiler pulls each one out of a vector register, which is slower. */
-INLINE void look_up(const enh_sample *table1, const volatile uint16_t *q1, const enh_sample *table2,
+INLINE void look_up(const ENH_ENTRY *table1, const volatile uint16_t *q1, const ENH_ENTRY *table2,
                     const volatile uint16_t *q2, int32_t *sums)
 {
     UNROLL for (size_t i = 0; i < LANES; i++) {
@@ -96,7 +96,7 @@ INLINE void look_up(const enh_sample *table1, const volatile uint16_t *q1, const
 TUNED static void enhanced(native_workspace *work, int32_t centre)
 {
     const size_t strip = work->front.strip;
-    const enh_sample *table1 = work->config->table1, *table2 = work->config->table2;
+    const ENH_ENTRY *table1 = work->config->table1, *table2 = work->config->table2;
     const words *low = work->lowpass.above, *detail = work->detail;
     words *line = work->line;
     union {

@@ -54,7 +54,7 @@ static void read_array(const char *folder, const char *name, int bits, bool is_s
 
 const enh_config *read_constants(const char *case_folder)
 {
-    static enh_sample table1[LARGEST_TABLE], table2[LARGEST_TABLE];
+    static int32_t table1[LARGEST_TABLE], table2[LARGEST_TABLE];
     static enh_config config = {.table1 = table1, .table2 = table2};
     char set_folder[FILENAME_MAX];
     snprintf(set_folder, sizeof set_folder, "%s/..", case_folder);

@@ -40,7 +40,7 @@ def case_header(method, results, rows):
         [
             '#include "enhancer.h"',
             f"enum {{ FRAMES = {count}, HEIGHT = {height}, WIDTH = {width}, ROWS = {rows} }};",
-            *(f"static const ENH_ROM enh_sample {k}[] = {braces(v)};" for k, v in tables.items()),
+            *(f"static const ENH_ENTRY {k}[] = {braces(v)};" for k, v in tables.items()),
             f"static const enh_config config = {{{fields}, .table1 = table1, .table2 = table2}};",
             f"static const uint16_t pixels[][ROWS][WIDTH] = {braces(frames[:, :rows])};",
             f"static const enh_statistics statistics_in[] = {{{statistics}}};",
@@ -59,7 +59,7 @@ def agrees(config, frames, folder, sources=SOURCES, rows=None):
     stream = Stream(frames, config)
     results = list(stream.results())
     (folder / "case.h").write_text(case_header(stream.method, results, rows or frames.shape[1]))
-    flags = [f"-mmcu={CHIP}", "-std=gnu99", "-O2", "-DENH_ROM=__flash", *STRICT]
+    flags = [f"-mmcu={CHIP}", "-std=gnu99", "-O2", "-DENH_ENTRY=__flash int32_t", *STRICT]
     units = [*sources.glob("*.c"), Path(__file__).parent / "avr_bench.c"]
     toolchain.run(["avr-gcc", *flags, "-I.", f"-I{sources}", *units, "-o", "bench.elf"], folder)
     printed = toolchain.run(["simavr", "-m", CHIP, "-f", "16000000", "bench.elf"], folder, 300)
