@@ -72,6 +72,12 @@ class Board:
         """How many words the source still holds."""
         return self._unsent.size + len(self.source)
 
+    @property
+    def uncollected(self) -> int:
+        """How many words the sinks hold."""
+        self._serve_host()
+        return sum(part.size for parts in self._received.values() for part in parts)
+
     def collect(self, port: int) -> NDArray[np.uint16]:
         """Remove what has been written to a sink, by either chip."""
         self._serve_host()
@@ -83,7 +89,7 @@ class Board:
         while True:
             self._serve_host()
             before = [(chip.cycles, chip.stop) for chip in self.chips]
-            for chip in self.chips:
+            for chip in sorted(self.chips, key=lambda chip: chip.cycles):
                 if chip.run(min(until, chip.cycles + _TURN_CYCLES)) is Stop.BREAKPOINT:
                     return chip
             if before == [(chip.cycles, chip.stop) for chip in self.chips]:

@@ -81,8 +81,11 @@ class Chip:
         self.program = program or Program([])
         self["pc"] = self.program.entry
         for placed in self.program.lines:
-            if placed.words:
-                self.write(placed.space, placed.address, placed.words)
+            try:
+                if placed.words:
+                    self.write(placed.space, placed.address, placed.words)
+            except DspModelError as error:
+                raise ChipError(f"{placed.line.place}: {error}") from None
 
     @property
     def cycles(self) -> int:
@@ -115,7 +118,9 @@ class Chip:
         self._core.c5x_remap(self._buffer)
 
     def read(self, space: Space, address: int) -> int | None:
-        """The word of memory at an address, or None if none was written there."""
+        """The word of memory or the register at an address, or None if none was written there."""
+        if space is Space.DATA and 0 <= address < 0x50:
+            return int(self.state.r.mapped[address])
         cell = int(self._page(space, address)[address % PAGE_WORDS])
         return None if cell == UNWRITTEN else cell
 
@@ -133,6 +138,12 @@ class Chip:
         if not cells:
             raise DspModelError(f"there is no {space.name.lower()} memory at {address:04X}h")
         return np.frombuffer(cells.contents, np.uint32)
+
+    def words_held(self, space: Space, addresses: range) -> int:
+        """How many words have been loaded or written at these addresses, which end a page."""
+        starts = [addresses.start, *(at for at in addresses[1:] if at % PAGE_WORDS == 0)]
+        cells = (self._page(space, start)[start % PAGE_WORDS :] for start in starts)
+        return sum(int(np.count_nonzero(part != UNWRITTEN)) for part in cells)
 
     def wire(self, port: int, fifo: Fifo, output: bool) -> None:
         """Put a FIFO on port PA0..PA15."""

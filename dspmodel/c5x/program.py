@@ -3,9 +3,14 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple
+from pathlib import Path
+from typing import NamedTuple, Self
 
 import numpy as np
+
+from dspmodel.c5x.disassembler import disassemble
+from dspmodel.c5x.isa import WORDS
+from dspmodel.errors import DspModelError
 
 
 class Space(IntEnum):
@@ -36,22 +41,21 @@ class Placed(NamedTuple):
     words: tuple[int, ...]
 
 
-class Extent(NamedTuple):
-    """The memory that a section takes."""
-
-    name: str
-    space: Space
-    start: int
-    size: int
-
-
 @dataclass
 class Program:
     lines: list[Placed]
     entry: int = 0
     symbols: dict[str, int] = field(default_factory=dict)
     labels: dict[str, int] = field(default_factory=dict)  # the program's, without local ones
-    extents: list[Extent] = field(default_factory=list)
+
+    @classmethod
+    def of_words(cls, words: list[int], origin: int, name: str) -> Self:
+        """A program with no source. Its lines are its instructions, disassembled."""
+        lines = [
+            Placed(Line(name, number, text), Space.PROGRAM, address, taken)
+            for number, (address, taken, text) in enumerate(disassemble(words, origin), 1)
+        ]
+        return cls(lines, entry=origin)
 
     def words(self, space: Space) -> dict[int, int]:
         """The words to be loaded, by address."""
@@ -98,3 +102,15 @@ class Program:
                 rows.append(f"{number:>6} {where:6} {code:9}  {'' if offset else line.text}")
         rows += ["", *(f"{value & 0xFFFF:04X}  {name}" for name, value in self.symbols.items())]
         return "".join(f"{row.rstrip()}\n" for row in rows)
+
+
+def read_image(path: Path, origin: int = 0) -> list[int]:
+    """The words of a file that `Program.image` could have made."""
+    size = path.stat().st_size
+    if size == 0 or size % 2:
+        raise DspModelError(
+            f"{path}: has {size} bytes, which is not a whole number of words above 0"
+        )
+    if origin + size // 2 > WORDS:
+        raise DspModelError(f"{path}: {size // 2} words do not fit in memory from {origin:04X}h")
+    return [int(word) for word in np.fromfile(path, "<u2")]

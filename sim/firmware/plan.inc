@@ -10,6 +10,10 @@ CHIPS   .set    2
 PROBES  .set    0                       ; 1 also writes the inner taps to their sinks
         .endif
 
+        .if     FRAC_BITS != 7 || COEF_BITS != 15 || LUT_FRAC_BITS != 2 || BIN_FRAC_BITS != 1 || ROUNDING
+        .emsg   "this firmware runs only the default precision"
+        .endif
+
 FRONT   .set    CHIP == 0
 BACK    .set    CHIP == CHIPS - 1
 LINKED  .set    CHIPS == 2

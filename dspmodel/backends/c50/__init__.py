@@ -41,8 +41,9 @@ class C50Backend(Backend):
         board = self._board(size)
         self._restore_average(board, last)
         flags = host.LOAD * (not self._holds_statistics(stimulus)) | host.FIRST * (last is None)
-        board.feed(host.frame_words(self.method, stimulus, flags))
-        board.run(host.deadline(board, size))
+        given = {tap.name: stimulus[tap.name] for tap in self.method.stimulus}
+        board.feed(host.frame_words(self.method, given, flags))
+        host.run_to_rest(board, size, len(host.SINKS) * stimulus[INPUT].size)
         self._latest = {tap.name: self._collect(board, tap, size) for tap in self._taps}
         return {name: values.copy() for name, values in self._latest.items()}
 

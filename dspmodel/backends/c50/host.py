@@ -9,7 +9,7 @@ from dspmodel.c5x.chip import Stop
 from dspmodel.fixed import Array, Format
 from dspmodel.frame import Size
 from dspmodel.methods.base import Method
-from dspmodel.methods.taps import INPUT, Signals
+from dspmodel.methods.taps import Signals
 
 LOAD, FIRST = 1, 2  # the header's flags
 RESULT = 8  # the sink of a single stage
@@ -24,14 +24,21 @@ SINKS = {
     **{f"activity_{level}": 12 + level for level in range(4)},
 }
 
-_SPARE_CYCLES = 5_000_000  # for start-up and statistics
-_CYCLES_A_PIXEL = 5_000
+_SPARE_CYCLES = 2_000_000  # for start-up and statistics
+_CYCLES_A_PIXEL = 1_000
 
 
-def frame_words(method: Method, stimulus: Signals, flags: int) -> Array:
-    """What the source carries for one frame: the flags, the statistics, and the pixels."""
-    statistics = [stimulus[tap.name] for tap in method.stimulus if tap.statistic]
-    return joined([np.array(flags), *statistics, stimulus[INPUT]])
+def frame_words(method: Method, inputs: Signals, flags: int) -> Array:
+    """What the source carries for one frame: the flags, the statistics, and then the pictures.
+
+    Each kind is in data-flow order. Pictures of one shape are interleaved pixel by pixel.
+    """
+    given = [tap for tap in method.signals.values() if tap.name in inputs]
+    statistics = [inputs[tap.name] for tap in given if tap.statistic]
+    pictures = [inputs[tap.name] for tap in given if not tap.statistic]
+    if len({picture.shape for picture in pictures}) == 1:
+        pictures = [np.stack(pictures, axis=-1)]
+    return joined([np.array(flags), *statistics, *pictures])
 
 
 def joined(parts: Iterable[Array]) -> Array:
@@ -43,14 +50,19 @@ def tap_values(words: Array, number: Format) -> Array:
     return (words.astype(np.int16) if number.signed else words).astype(np.int64)
 
 
-def deadline(board: Board, size: Size) -> int:
-    """The cycle by which any sane firmware has finished one more frame."""
-    now = max(chip.cycles for chip in board.chips)
-    return now + _SPARE_CYCLES + _CYCLES_A_PIXEL * size.width * size.height
+def run_to_rest(board: Board, size: Size, most_words: int) -> bool:
+    """Run until the chips stop, and say whether they did.
 
-
-def is_running(board: Board) -> bool:
-    return any(chip.stop is Stop.LIMIT for chip in board.chips)
+    Chips that give more than `most_words`, or neither take nor give a word for longer than any
+    sane firmware needs for a frame, are left running.
+    """
+    patience = _SPARE_CYCLES + _CYCLES_A_PIXEL * size.width * size.height
+    moved = None
+    while moved != (moved := (board.unread, board.uncollected)) and moved[1] <= most_words:
+        board.run(max(chip.cycles for chip in board.chips) + patience)
+        if not any(chip.stop in (Stop.LIMIT, Stop.AHEAD) for chip in board.chips):
+            return True
+    return False
 
 
 def whereabouts(board: Board) -> str:

@@ -21,7 +21,7 @@ from dspmodel.c5x.asm.source import (
     split_lines,
     unquoted,
 )
-from dspmodel.c5x.program import Extent, Line, Placed, Program, Space
+from dspmodel.c5x.program import Line, Placed, Program, Space
 from dspmodel.errors import DspModelError, unknown
 
 log = logging.getLogger(__name__)
@@ -135,7 +135,6 @@ class _Pass:
             default_entry if self._entry is None else self._entry,
             {name: value.number for name, value in self._symbols.items() if "$" not in name},
             self._labels,
-            [Extent(s.name, s.space, s.start, s.size) for s in self._sections.values() if s.size],
         )
 
     def _report(self, line: Line, cause: str) -> None:

@@ -2,11 +2,12 @@
 
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from dspmodel.c5x.asm.source import NAME, SourceError
+from dspmodel.errors import DspModelError
 
 
 class Value(NamedTuple):
@@ -72,6 +73,20 @@ def evaluate(text: str, lookup: Lookup) -> Value:
     if tokens:
         raise SourceError(f"unexpected '{tokens[-1]}' in '{text}'")
     return value
+
+
+def constant(text: str, symbols: Mapping[str, int], origin: str) -> int:
+    """The value of an expression from outside a source file, such as the command line."""
+
+    def lookup(name: str) -> Value:
+        if name not in symbols:
+            raise SourceError(f"'{name}' is not defined")
+        return Value(symbols[name])
+
+    try:
+        return evaluate(text, lookup).number
+    except SourceError as error:
+        raise DspModelError(f"{origin}: {error}") from None
 
 
 @lru_cache(maxsize=1 << 14)

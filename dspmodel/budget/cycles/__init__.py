@@ -1,0 +1,112 @@
+"""Cycles on two TMS320C50s, counted by running the firmware."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from dspmodel.backends.c50.firmware import check_supported
+from dspmodel.budget.cycles import timeline
+from dspmodel.budget.cycles.alternatives import alternatives
+from dspmodel.budget.cycles.bench import Bench, FrameCost, Stages
+from dspmodel.budget.cycles.worst import worst_case
+from dspmodel.c5x.board import Hardware
+from dspmodel.config import Config, ConfigLike, build
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array
+from dspmodel.frame import Size, as_size
+from dspmodel.output import progress
+from dspmodel.stream import Source, Stream
+
+DEFAULT_SIZE = Size(height=128, width=128)
+SPEEDS = (20.0, 28.6, 40.0)  # the C50's grades, in MIPS
+
+
+def budget_cycles(
+    frames: Source | None = None,
+    config: ConfigLike = None,
+    *,
+    size: Size | str | None = None,
+    fps: float | None = None,
+    mips: float | None = None,
+    wait_states: int = 0,
+) -> dict[str, Any]:
+    """Run the firmware on `frames`, or on noise, and count. docs/firmware.md lists the keys.
+
+    Frames are cut or tiled to `size`. The count is for one pass a frame, with the previous frame's
+    statistics. `fps` asks whether the worst case fits, on chips of `mips` (default: 40).
+    """
+    for name, value in (("frame rate", fps), ("speed in MIPS", mips)):
+        if value is not None and not 1e-9 <= value <= 1e9:
+            raise DspModelError(f"the {name} should be a number above 0, not {value:g}")
+    stream = None if frames is None else Stream(frames, config)
+    config = stream.config if stream else Config(config)
+    size = as_size(size or (stream.size if stream else DEFAULT_SIZE))
+    method = build(config)
+    check_supported(method)
+
+    bench = Bench(method, size, wait_states)
+    costs = (
+        [bench.measure(pixels) for pixels in _fitted(stream, size)] if stream else [bench.steady]
+    )
+    slowest = max(costs, key=lambda cost: max(cost.cycles))
+    worst = worst_case(bench, costs)
+    cycles, speed = max(worst["cycles_per_frame"]), mips or SPEEDS[-1]
+    allowed = fps and speed * 1e6 / fps
+    is_question = fps or mips or wait_states
+    others = alternatives(config, size, wait_states, cycles, allowed) if is_question else iter(())
+    return {
+        "budget": "cycles",
+        "config": config.to_dict(),
+        "size": str(size),
+        "input_frames": len(costs) if stream else 0,
+        "wait_states": wait_states,
+        "link_depth": Hardware.link_depth,
+        **_costs(bench, slowest),
+        "worst_case": worst,
+        "frame_rates": {f"{each:g}": each * 1e6 / cycles for each in sorted({*SPEEDS, speed})},
+        "timeline": timeline.record(bench),
+        "mips": speed,
+        "wanted_fps": fps,
+        **_verdict(cycles, speed, fps),
+        "alternatives": [
+            {**other, **_verdict(other["cycles_per_frame"], speed, fps)} for other in others
+        ],
+    }
+
+
+def _fitted(stream: Stream, size: Size) -> Iterator[Array]:
+    for pixels in progress(stream.pixels(), stream.count):
+        copies = [math.ceil(side / given) for side, given in zip(size, pixels.shape, strict=True)]
+        yield np.tile(pixels, copies)[: size.height, : size.width]
+
+
+def _costs(bench: Bench, cost: FrameCost) -> dict[str, Any]:
+    pixels = bench.noise.size
+    return {
+        "cycles_per_frame": cost.cycles,
+        "cycles_per_pixel": [cycles / pixels for cycles in cost.cycles],
+        "chips": [
+            {**_stages(stages, pixels), "memory": bench.memory(chip)}
+            for stages, chip in zip(cost.stages, bench.board.chips, strict=True)
+        ],
+        "latency_cycles": dict(cost.latency),
+    }
+
+
+def _stages(stages: Stages, pixels: int) -> dict[str, Any]:
+    return {
+        "stages": {
+            name: {"cycles": busy, "per_pixel": busy / pixels, "waiting": waited}
+            for name, (busy, waited) in stages.items()
+        },
+        "working": sum(busy for busy, _ in stages.values()),
+        "waiting": sum(waited for _, waited in stages.values()),
+    }
+
+
+def _verdict(cycles: int, mips: float, fps: float | None) -> dict[str, Any]:
+    """The margin is the share of a frame's time that is left over."""
+    margin = fps and 1 - cycles * fps / (mips * 1e6)
+    return {"fps": mips * 1e6 / cycles, "margin": margin, "fits": margin is None or margin >= 0}
