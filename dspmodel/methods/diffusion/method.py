@@ -1,0 +1,40 @@
+"""What both methods make of their settings."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+
+from dspmodel.methods.base import Method
+from dspmodel.methods.diffusion.ideal import Law
+from dspmodel.methods.diffusion.settings import Precision
+from dspmodel.methods.diffusion.step import Step
+from dspmodel.methods.taps import Constant
+from dspmodel.methods.window import Window
+
+
+class Diffusing(Method):
+    """A method that windows its input and then applies one diffusion step several times."""
+
+    picture = "enhanced"
+
+    @cached_property
+    @abstractmethod
+    def law(self) -> Law: ...
+
+    @cached_property
+    @abstractmethod
+    def chain(self) -> Sequence[str]:
+        """`window`, then the taps that are each a step of the one before."""
+
+    @cached_property
+    def step(self) -> Step:
+        assert isinstance(self.settings.precision, Precision)
+        return Step.design(self.law, self.settings.precision)
+
+    @cached_property
+    def window(self) -> Window:
+        return Window.design(self.settings.input, self.step.precision.frac_bits)
+
+    @cached_property
+    def constants(self) -> Sequence[Constant]:
+        return [*self.step.constants(), *self.window.constants()]

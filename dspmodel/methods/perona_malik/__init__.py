@@ -1,0 +1,73 @@
+"""Perona-Malik diffusion. docs/perona-malik.md is its specification."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from dspmodel.fixed import Format
+from dspmodel.frame import Size
+from dspmodel.methods.base import Case, Stage
+from dspmodel.methods.diffusion.ideal import Law
+from dspmodel.methods.diffusion.method import Diffusing
+from dspmodel.methods.diffusion.suites import Canvas, shared_cases
+from dspmodel.methods.perona_malik.settings import PRESETS, PeronaMalikSettings
+from dspmodel.methods.perona_malik.viewer import DiffusionViewer
+from dspmodel.methods.taps import INPUT, Constant, Signals, Tap
+from dspmodel.methods.view import Viewer
+
+
+class PeronaMalik(Diffusing):
+    name = "perona-malik"
+    schema = PeronaMalikSettings
+    presets = PRESETS
+    settings: PeronaMalikSettings
+
+    @cached_property
+    def law(self) -> Law:
+        diffuse = self.settings.diffuse
+        return Law(diffuse.conductance, diffuse.k, diffuse.rate)
+
+    @cached_property
+    def chain(self) -> Sequence[str]:
+        return ["window", *(f"diffusion_{n + 1}" for n in range(self.settings.diffuse.iterations))]
+
+    @cached_property
+    def taps(self) -> Sequence[Tap]:
+        pixels, last = self.stimulus[0], self.chain[-1]
+        sample, shape = self.step.sample, pixels.shape
+        return [
+            self.window.tap(pixels),
+            *(
+                Tap(name, sample, "one more iteration", (feed,), shape, required=name == last)
+                for feed, name in pairwise(self.chain)
+            ),
+            Tap("enhanced", Format(8), "the output picture", (last,), shape, required=True),
+        ]
+
+    @cached_property
+    def constants(self) -> Sequence[Constant]:
+        planes = 3 if self.settings.colour else 1
+        return [
+            *super().constants,
+            Constant("iterations", Format(8), self.settings.diffuse.iterations, "steps in a row"),
+            Constant("planes", Format(8), planes, "words in a pixel"),
+        ]
+
+    @cached_property
+    def stages(self) -> Mapping[str, Stage]:
+        steps = dict.fromkeys(self.chain[1:], self.step)
+        return {"window": self.window, **steps, "enhanced": self.step.grey}
+
+    def ideal(self, stimulus: Signals, last: Signals | None) -> Signals:
+        taps = {"window": self.window.ideal(stimulus[INPUT])}
+        for feed, name in pairwise(self.chain):
+            taps[name] = self.law.diffuse(taps[feed])
+        return {**taps, "enhanced": np.clip(taps[self.chain[-1]], 0, 255)}
+
+    def suite(self, name: str, size: Size | None) -> Iterable[Case]:
+        return shared_cases(Canvas(self, size), name)
+
+    def viewer(self) -> Viewer:
+        return DiffusionViewer(self)
