@@ -1,4 +1,4 @@
-"""What `run` shows of diffusion: the picture, what was taken from it, and which differences flow."""
+"""What `run` shows of diffusion: the picture, what was removed, and which differences flow."""
 
 from collections.abc import Sequence
 
