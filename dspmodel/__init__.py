@@ -24,6 +24,8 @@ _PUBLIC = {
     "budget_cycles": "budget.cycles",
     "budget_fpga": "budget.fpga",
     "compare": "study.comparison",
+    "score": "study.score",
+    "noise_experiment": "study.noise",
     "write_report": "report",
 }
 __all__ = list(_PUBLIC)
