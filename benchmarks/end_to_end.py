@@ -13,10 +13,6 @@ from dspmodel.fixed import Array
 from dspmodel.io.pictures import write_image
 
 COUNTS = (500, 10_000)
-JOBS = {
-    "video": ["--set", "targets.rule=none"],
-    "video and targets": [],
-}
 
 
 class Cost(NamedTuple):
@@ -32,8 +28,8 @@ def dspmodel(*words: str | Path) -> Cost:
     return Cost(*map(float, printed.splitlines()[-1].split()))
 
 
-def long_run(frames: Sequence[Array], count: int, flags: Sequence[str]) -> Cost:
-    """A folder of PNG files in, and videos out. The files are links, to spare the disk."""
+def long_run(frames: Sequence[Array], count: int) -> Cost:
+    """A folder of PNG files in, and lossless videos and targets out. The files are hard links."""
     with tempfile.TemporaryDirectory() as scratch:
         recording = Path(scratch, "recording")
         recording.mkdir()
@@ -42,17 +38,16 @@ def long_run(frames: Sequence[Array], count: int, flags: Sequence[str]) -> Cost:
                 write_image(recording / f"{n}.png", frames[n])
             else:
                 (recording / f"{n}.png").hardlink_to(recording / f"{n % len(frames)}.png")
-        outputs = ["-o", f"{scratch}/out", "--video", "mp4", "--no-pictures"]
-        return dspmodel("run", recording, *outputs, "--set", "statistics=previous", *flags)
+        outputs = ["-o", f"{scratch}/out", "--video", "mkv", "--no-pictures"]
+        return dspmodel("run", recording, *outputs, "--set", "statistics=previous")
 
 
 def report(frames: Sequence[Array], counts: Sequence[int] = COUNTS) -> str:
     start_up = min(dspmodel("--help").seconds for _ in range(10))
     rows = []
-    for job, flags in JOBS.items():
-        for count in counts:
-            cost = long_run(frames, count, flags)
-            busy = cost.cpu_seconds / cost.seconds
-            rows.append((job, f"{count:,}", cost.seconds, count / cost.seconds, busy, cost.peak_mb))
-    header = [f"{SIZE} PNG files to", "frames", "seconds", "frames/s", "cores busy", "peak MB"]
+    for count in counts:
+        cost = long_run(frames, count)
+        busy = cost.cpu_seconds / cost.seconds
+        rows.append((f"{count:,}", cost.seconds, count / cost.seconds, busy, cost.peak_mb))
+    header = [f"frames of {SIZE}", "seconds", "frames/s", "cores busy", "peak MB"]
     return f"{table(header, rows)}\n\n`dspmodel --help` takes {start_up:.2f} s."

@@ -29,6 +29,15 @@ def test_threads_change_nothing(seed):
     assert not differences(method, random_frames(seed, config, (12, 60, 200)), backends)
 
 
+@pytest.mark.parametrize("statistics", ["same", "previous"])
+def test_frames_that_are_large_enough_to_overlap(statistics):
+    method = build({"statistics": statistics, "accumulate.frames": 2})
+    stimuli = [{"input": pixels} for pixels in random_frames(1, {}, (6, 512, 640))] * 8
+    alone, together = (NativeBackend(method, (), threads).run(stimuli) for threads in (1, 4))
+    for one, other in zip(alone, together, strict=True):
+        assert all(np.array_equal(one[name], other[name]) for name in one)
+
+
 @pytest.mark.parametrize("threads", [1, 3])
 def test_an_endless_run_keeps_no_old_frames_and_stops_cleanly(threads):
     before = threading.active_count()

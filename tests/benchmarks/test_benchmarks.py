@@ -79,4 +79,4 @@ def test_a_row_for_each_size(frames):
 @pytest.mark.slow
 @pytest.mark.needs("cc")
 def test_the_end_to_end_run(frames):
-    assert "| video and targets | 6 |" in end_to_end.report(frames, counts=[6])
+    assert "\n| 6 | " in end_to_end.report(frames, counts=[6])

@@ -20,12 +20,26 @@ def build(compiler, flags, folder, sources=SOURCES):
     return program
 
 
+@pytest.fixture(scope="module")
+def optimised(tmp_path_factory):
+    return build("gcc", ["-O2"], tmp_path_factory.mktemp("optimised"))
+
+
 @pytest.mark.needs("gcc")
-@pytest.mark.parametrize(("flags", "seeds"), [(["-O2"], 6), (SANITIZE, 1)], ids=["O2", "sanitized"])
-def test_this_processor(flags, seeds, tmp_path):
-    program = build("gcc", flags, tmp_path)
-    for seed in range(seeds):
-        assert toolchain.run([program, str(seed)]) == "all equal\n"
+@pytest.mark.parametrize("seed", range(6))
+def test_this_processor(seed, optimised):
+    assert toolchain.run([optimised, str(seed)]) == "all equal\n"
+
+
+@pytest.mark.needs("gcc")
+def test_under_sanitizers(tmp_path):
+    assert toolchain.run([build("gcc", SANITIZE, tmp_path), "6"]) == "all equal\n"
+
+
+@pytest.mark.needs("gcc", "qemu-x86_64")
+def test_a_processor_without_avx2_is_told_so_at_run_time(optimised):
+    with pytest.raises(DspModelError, match="does not cover this processor"):
+        toolchain.run(["qemu-x86_64", "-cpu", "Nehalem", optimised])
 
 
 @pytest.mark.needs("aarch64-linux-gnu-gcc", "qemu-aarch64")

@@ -20,7 +20,7 @@ from dspmodel.backends.native.workspace import Dtypes, Workspace
 from dspmodel.errors import DspModelError
 from dspmodel.frame import Size, check_size
 from dspmodel.methods.base import Method
-from dspmodel.methods.taps import INPUT, Signals
+from dspmodel.methods.taps import INPUT, Signals, Tap
 
 __all__ = ["NativeBackend", "covers"]
 
@@ -55,19 +55,10 @@ class NativeBackend(Backend):
         super().__init__(method, wanted)
         self._threads = threads
         self._config = EnhConfig.of(method)
-        self._pictures: Dtypes = {
-            tap.name: np.uint8 if tap.format.bits <= 8 else np.int16
-            for tap in method.taps
-            if tap.name in self.wanted and not tap.statistic
-        }
-        self._eager: Dtypes = (
-            self._pictures
-            if wanted is not None
-            else {
-                tap.name: self._pictures[tap.name]
-                for tap in method.taps
-                if (tap.required or tap.remembers) and not tap.statistic
-            }
+        pictures = [tap for tap in method.taps if tap.name in self.wanted and not tap.statistic]
+        self._pictures = _dtypes(pictures)
+        self._eager = _dtypes(
+            tap for tap in pictures if wanted is not None or tap.required or tap.remembers
         )
         self._reference = None if covers(method) else CBackend(method, wanted)
         if self._reference:
@@ -118,9 +109,8 @@ class NativeBackend(Backend):
         if live:
             size = Size(*first[INPUT].shape)
             statistics = [tap for tap in self.method.stimulus if tap.loads]
-            first = {tap.name: np.full(tap.shape(size), tap.reset) for tap in statistics} | {
-                **first
-            }
+            reset = {tap.name: np.full(tap.shape(size), tap.reset) for tap in statistics}
+            first = {**reset, **first}
         before = None
         for n, stimulus in enumerate(chain([first], rest)):
             work = workspaces[n % in_flight]
@@ -129,6 +119,10 @@ class NativeBackend(Backend):
             job = Job(work, self._eager, stimulus, before, live)
             before = job.progress
             yield job
+
+
+def _dtypes(pictures: Iterable[Tap]) -> Dtypes:
+    return {tap.name: np.uint8 if tap.format.bits <= 8 else np.int16 for tap in pictures}
 
 
 def _in_threads(jobs: Iterator[Job], threads: int) -> Iterator[Signals]:
