@@ -133,7 +133,7 @@ def _sinks(
 def _folder_names(files: Sequence[Path]) -> Iterator[str]:
     """Each file's stem. A repeat, whatever its case, becomes STEM-2 or the next one free."""
     stems = [file.stem.lstrip(".") or "frame" for file in files]
-    reserved, used = {stem.casefold() for stem in stems}, set()
+    reserved, used = {stem.casefold() for stem in stems}, set[str]()
     for file, name in zip(files, stems, strict=True):
         if name.casefold() in used:
             spares = (f"{name}-{n}" for n in count(2))

@@ -85,7 +85,7 @@ def tap_archive(folder: Path, method: Method, size: Size) -> Iterator[Sink]:
                 shape = (frames, *map(int, tap.shape(size)))
                 header = {"descr": _word(tap), "fortran_order": False, "shape": shape}
                 with spool, archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                    np.lib.format.write_array_header_1_0(member, header)  # type: ignore[no-untyped-call]
+                    np.lib.format.write_array_header_1_0(member, header)
                     spool.seek(0)
                     shutil.copyfileobj(spool, member)
                 (folder / name).unlink()

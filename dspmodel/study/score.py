@@ -21,7 +21,7 @@ from dspmodel.methods.enhancer.targets import NEEDS, RULES, Evidence
 from dspmodel.methods.enhancer.targets.regions import EIGHT_WAYS, label_pixels
 from dspmodel.output import progress
 from dspmodel.runs.frames import fastest_backend
-from dspmodel.stream import Stream
+from dspmodel.stream import Stream, as_paths
 
 BASELINE = "tophat"
 FOUND_WITHIN, FALSE_BEYOND = 1, 3
@@ -65,7 +65,7 @@ class Scores:
 
 
 def score(
-    frames: Sequence[str | os.PathLike[str]],
+    frames: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
     masks: str | os.PathLike[str],
     config: ConfigLike = None,
     *,
@@ -73,7 +73,7 @@ def score(
     raw: RawLayout | None = None,
 ) -> Scores:
     """Score rules, by default the config's, on stills. Each has a mask of its own name."""
-    files = list_inputs([Path(path) for path in frames], raw=raw)
+    files = list_inputs(as_paths(frames), raw=raw)
     pairs = list(zip(files, _mask_files(files, Path(masks)), strict=True))
     return score_samples(lambda: (_read(*pair, raw) for pair in pairs), config, rules)
 
@@ -182,7 +182,7 @@ def _read(file: Path, mask_file: Path, raw: RawLayout | None) -> tuple[Frame, Ar
     frame, mask = _still(file, raw, colour=False), _still(mask_file, None, colour=True)
     if mask.size != frame.size:
         raise DspModelError(f"{mask_file}: is {mask.size}, but {file} is {frame.size}")
-    return frame, np.atleast_3d(mask.pixels).any(axis=2)
+    return frame, np.atleast_3d(mask.pixels).max(axis=2) > 0
 
 
 def _still(path: Path, raw: RawLayout | None, colour: bool) -> Frame:

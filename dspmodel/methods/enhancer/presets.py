@@ -15,9 +15,9 @@ _LOW_LIGHT = {
     "enhance": {
         "r": 0.1,
         "smooth_r": 0.1,
-        "mf_iterations": 2,
-        "e1": {"alpha": 17.0, "beta": 0.05},
-        "e2": {"alpha": 3.0, "beta": 0.05},
+        "mf_iterations": 1,
+        "e1": {"alpha": 20.0, "beta": 0.08},
+        "e2": {"alpha": 2.0, "beta": 0.05},
     }
 }
 # A mild stretch about the mean, with sharper detail. The background stays in view.

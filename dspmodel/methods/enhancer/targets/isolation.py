@@ -9,8 +9,9 @@ import numpy as np
 from scipy import ndimage
 
 from dspmodel.fixed import Array, round_shift
+from dspmodel.methods.enhancer.statistics import BINS, histogram
 from dspmodel.methods.enhancer.targets.evidence import Evidence
-from dspmodel.methods.enhancer.targets.peaks import FRACTION_BITS, REACH, Peak, find_peaks
+from dspmodel.methods.enhancer.targets.peaks import FRACTION_BITS, GREY, REACH, Peak, find_peaks
 from dspmodel.methods.enhancer.targets.regions import EIGHT_WAYS
 
 THRESHOLD = 6.5
@@ -23,8 +24,8 @@ RESOLVED = 4
 """A region shorter than this in a reduced picture is left to a finer one, which sees its shape."""
 HOT_SPOTS = 3
 """How many targets make the warm body that carries them a target too."""
-DISTINCT = 4
-"""A body is this many deviations above the rest of the scene. A mere bright half is about 2."""
+LARGEST_BODY, DISTINCT = 0.2, 4
+"""A body fills at most that share of the frame, and is that many deviations above the rest."""
 
 
 class Region(NamedTuple):
@@ -120,28 +121,37 @@ def _persistence(frame: Evidence, region: Region) -> float:
 
 
 def _bodies(full: Array, spots: Sequence[Spot]) -> Iterator[tuple[float, Array]]:
-    """Warm areas that carry several spots, each higher than the area is above the scene.
+    """Warm areas that carry several spots, each higher than warm is above cool.
 
-    A near ship is its own clutter, and shows as hot spots. A cloud has lumps, but low ones. Warm is
-    above M_f's first step: the mean of what is at or above the mean.
+    A near ship is its own clutter, and shows as hot spots. A cloud has lumps, but low ones.
     """
     if len(spots) < HOT_SPOTS:
         return
-    sample = full[::2, ::2]
-    mean = int(sample.mean())
-    warm = int(sample[sample >= mean].mean())
-    hot = [spot for spot in sorted(spots, reverse=True) if spot.peak.height > warm - mean]
+    warm, gap = _split(histogram(full[::2, ::2] >> FRACTION_BITS))
+    hot = [spot for spot in sorted(spots, reverse=True) if spot.peak.height > gap * GREY]
     if len(hot) < HOT_SPOTS:
         return
-    labels, _ = ndimage.label(full >= warm, EIGHT_WAYS)
+    labels, _ = ndimage.label(full >= warm * GREY, EIGHT_WAYS)
     carried = defaultdict(list)
     for spot in hot:
         carried[labels[spot.peak.row, spot.peak.column]].append(spot)
     for label, aboard in carried.items():
         if label and len(aboard) >= HOT_SPOTS:
             body = labels == label
-            rest = full[~body]
-            height = full[body].mean() - rest.mean()
-            scores = [spot.score for spot in aboard if spot.peak.height > height]
-            if len(scores) >= HOT_SPOTS and height >= DISTINCT * rest.std():
-                yield scores[HOT_SPOTS - 1], body
+            if _is_object(full[body], full[~body]):
+                yield aboard[HOT_SPOTS - 1].score, body
+
+
+def _is_object(body: Array, rest: Array) -> bool:
+    """As against the sky, the ground, or the bright end of a slope."""
+    small = body.size <= LARGEST_BODY * (body.size + rest.size)
+    return small and bool(body.mean() - rest.mean() > DISTINCT * rest.std())
+
+
+def _split(counts: Array) -> tuple[int, float]:
+    """Otsu's division of a histogram: the first warm grey, and the warm mean less the cool."""
+    pixels, sums = counts.cumsum(), (counts * np.arange(BINS)).cumsum()
+    warm_pixels = pixels[-1] - pixels
+    gaps = (sums[-1] - sums) / np.maximum(warm_pixels, 1) - sums / np.maximum(pixels, 1)
+    last_cool = int(np.argmax(gaps**2 * pixels * warm_pixels))
+    return last_cool + 1, float(gaps[last_cool])

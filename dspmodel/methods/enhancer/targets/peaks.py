@@ -47,7 +47,9 @@ def find_peaks(picture: Array, least_ratio: float) -> list[Peak]:
 
     def around(row_steps: Array, column_steps: Array) -> Array:
         places = (rows + REACH) * padded.shape[1] + columns + REACH
-        return padded.take(np.add.outer(places, row_steps * padded.shape[1] + column_steps))
+        return np.asarray(
+            padded.take(np.add.outer(places, row_steps * padded.shape[1] + column_steps))
+        )
 
     highest = picture[rows, columns] == around(_NEAR_ROWS, _NEAR_COLUMNS).max(axis=1)
     rows, columns = rows[highest], columns[highest]
