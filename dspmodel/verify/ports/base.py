@@ -1,7 +1,7 @@
 """What a port is given, and what it gives back. Neither holds an expected value."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
@@ -10,6 +10,8 @@ import numpy as np
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
 from dspmodel.methods.base import Method
+from dspmodel.methods.taps import Tap
+from dspmodel.vectors import VectorSet
 
 Kind = Literal[
     # The port is wrong.
@@ -48,6 +50,15 @@ class Trouble:
         return self.kind in FAILURES
 
 
+def upstream(method: Method, names: Iterable[str], cut: Collection[str] = ()) -> set[str]:
+    """The named signals and all that feed them, going no further back than those in `cut`."""
+    found = set(names)
+    for tap in reversed(method.taps):
+        if tap.name in found and tap.name not in cut:
+            found.update(tap.feeds)
+    return found
+
+
 @dataclass(frozen=True)
 class Job:
     """One case to run from reset."""
@@ -61,7 +72,15 @@ class Job:
     outputs: tuple[str, ...]
     """The taps that the port must give. It may give others too."""
     stage: str | None = None
-    """The one tap to compute, where the port is a single stage."""
+    """The one tap to give, where the port is a single stage."""
+
+    @property
+    def computed(self) -> list[Tap]:
+        """The taps that the port works out from the inputs, in data-flow order."""
+        if self.stage is None:
+            return list(self.method.taps)
+        needed = upstream(self.method, [self.stage], self.inputs) - set(self.inputs)
+        return [tap for tap in self.method.taps if tap.name in needed]
 
     def shape(self, name: str) -> tuple[int, ...]:
         return (self.frames, *self.method.signals[name].shape(self.size))
@@ -95,7 +114,7 @@ class Response:
     words: Sequence[Words] = ()
     troubles: Sequence[Trouble] = ()
     notes: Sequence[str] = field(default=(), compare=False)
-    """Advice that is shown if the case does not pass, such as where its waveform is."""
+    """Advice that is shown if the case does not pass."""
 
 
 class Port(ABC):
@@ -111,6 +130,14 @@ class Port(ABC):
     loads_statistics: bool | None = None
     """Whether it takes the statistics in a job's inputs, or keeps its own. None if not known."""
 
+    runs_stages = True
+    """Whether one stage can run alone. If not, all of it runs and that stage's tap is compared."""
+
+    def prepare(  # noqa: B027
+        self, vectors: VectorSet, cases: Sequence[str], taps: Sequence[str]
+    ) -> None:
+        """Learn of the set, the cases that will run, and any taps that the user singled out."""
+
     @abstractmethod
     def describe(self) -> dict[str, Any]:
         """For the record: `{"kind", "name", "files": {path: sha256}}`, and whatever else helps."""
@@ -118,6 +145,10 @@ class Port(ABC):
     @abstractmethod
     def run(self, job: Job) -> Response:
         """Run the job from reset."""
+
+    def trace(self, job: Job) -> Sequence[str]:
+        """Record a job that has gone wrong, as a waveform say, and tell where that is."""
+        return ()
 
     def close(self) -> None:  # noqa: B027
         """Remove whatever was built."""

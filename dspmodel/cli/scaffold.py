@@ -1,0 +1,32 @@
+"""`dspmodel scaffold`."""
+
+import argparse
+import shlex
+from pathlib import Path
+
+from dspmodel.cli import wiring
+from dspmodel.verify.scaffold import LANGUAGES, write_scaffold
+from dspmodel.verify.scope import Scope
+
+_COMMANDS = {
+    "sv": "iverilog -g2012 -s bench -o bench coefficients_pkg.sv YOUR_FILES bench.sv && vvp bench",
+    "vhdl": "ghdl -c --std=08 coefficients_pkg.vhd YOUR_FILES bench.vhd -r bench",
+    "c": "cc -I. bench.c YOUR_FILES -o bench && ./bench",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("vectors", metavar="VECTORS", type=Path, help="a vector set")
+    parser.add_argument("-o", "--output", metavar="DIR", type=Path, required=True)
+    parser.add_argument("--language", choices=LANGUAGES, required=True)
+    wiring.add_scope_arguments(parser)
+    wiring.add_wiring_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    scope = Scope(args.case, args.tap, args.stage, args.start)
+    top, layers = args.top or "dut", wiring.wiring_from(args)
+    write_scaffold(args.vectors, args.output, args.language, scope, top, layers)
+    print(f"Wrote a bench to {args.output}. Run it there, with any tool; for example:")
+    print(f"  cd {shlex.quote(str(args.output))} && {_COMMANDS[args.language]}")
+    return 0

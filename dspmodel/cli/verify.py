@@ -1,0 +1,141 @@
+"""`dspmodel verify`."""
+
+import argparse
+import logging
+from pathlib import Path
+
+from dspmodel.backends import BACKENDS
+from dspmodel.cli import reading, wiring
+from dspmodel.errors import DspModelError
+from dspmodel.output import output_file, write_json
+from dspmodel.verify import BackendPort, CPort, Dumps, ProgramPort, RtlPort, Verdict, verify_port
+from dspmodel.verify.junit import write_junit, write_unfinished_junit
+from dspmodel.verify.ports.base import Port
+from dspmodel.verify.ports.rtl.simulators import SIMULATORS
+from dspmodel.verify.scope import EVERY_PICTURE
+from dspmodel.verify.text import as_text
+from dspmodel.verify.verdict import STATUS
+
+log = logging.getLogger(__name__)
+
+_BELONGING = {
+    "c": ("cc", "cflags"),
+    "rtl": ("top", "wiring", "pin", "tie", "param", "no_stalls", "simulator", "rtl_flags", "waves"),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("vectors", metavar="VECTORS", type=Path, help="a vector set")
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--dumps", metavar="DIR", type=Path, help="a folder of CASE/TAP.EXT, or one file")
+    add("--backend", metavar="NAME", help=f"one of {', '.join(BACKENDS)}")
+    add("--c", metavar="FILE", nargs="+", action="extend", help="C sources; see dspmodel_port.h")
+    add("--exec", metavar="CMD", help="a command that turns stimulus files into dumps")
+    add("--c50", metavar="FILE", type=Path, help="TMS320C50 firmware")
+    add("--rtl", metavar="FILE", nargs="+", action="extend", help="HDL sources; needs --top")
+    parser.add_argument("--timeout", metavar="SECONDS", type=float, help="for each case")
+    wiring.add_scope_arguments(parser).add_argument(
+        "--tolerance",
+        metavar="[TAP=]N",
+        action="append",
+        default=[],
+        help="let pictures be off by N in their last bit; never statistics",
+    )
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", metavar="FILE", type=Path, help="the whole record")
+    add("--junit", metavar="FILE", type=Path, help="a test for each case")
+    add("--picture", metavar="FILE", type=Path, help="a PNG of the first wrong frame")
+    add("--shrink", metavar="DIR", type=Path, help="save a tiny failing case as a vector set")
+    add("--no-diagnosis", action="store_true", help="say where the port differs, but not why")
+
+    add = parser.add_argument_group("C").add_argument
+    add("--cc", metavar="CMD", help="the compiler (default: $CC, or cc)")
+    add("--cflags", metavar="FLAGS", help="as in --cflags='-O3 -Iinc' (default: $CFLAGS, or -O2)")
+
+    add = wiring.add_wiring_arguments(parser).add_argument
+    add("--simulator", choices=SIMULATORS, help="default: icarus, or ghdl for VHDL")
+    add("--rtl-flags", metavar="FLAGS", help="for its compiler, as in --rtl-flags='-DSIM -Iinc'")
+    add("--waves", metavar="DIR", type=Path, help="for a failure's waveforms (default: the cache)")
+    reading.add_dump_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    _record_unfinished(args, "the check did not finish")  # an earlier pass must not outlive this
+    try:
+        verdict = verify_port(
+            args.vectors,
+            _port(args),
+            cases=args.case,
+            taps=args.tap,
+            stage=args.stage,
+            start=args.start,
+            tolerance=_tolerance(args.tolerance),
+            diagnose=not args.no_diagnosis,
+            shrink=args.shrink,
+        )
+    except DspModelError as error:
+        _record_unfinished(args, str(error))
+        raise
+    _record(args, verdict)
+    print(as_text(verdict))
+    return STATUS[verdict.verdict]
+
+
+def _port(args: argparse.Namespace) -> Port:
+    for form, flags in _BELONGING.items():
+        if not getattr(args, form) and (given := [flag for flag in flags if getattr(args, flag)]):
+            raise DspModelError(f"--{given[0].replace('_', '-')} is only for --{form}")
+    options, timeout = reading.read_options(args), args.timeout
+    if args.dumps is not None:
+        return Dumps(args.dumps, options)
+    if args.backend is not None:
+        return BackendPort(args.backend)
+    if args.c:
+        return CPort(args.c, cc=args.cc, cflags=args.cflags, timeout=timeout)
+    if args.exec is not None:  # it may drive a board, so it gets no more runs than were asked for
+        return ProgramPort(args.exec, options=options, timeout=timeout, rerun=bool(args.shrink))
+    if args.c50 is not None:
+        from dspmodel.verify.ports.c50 import C50Port
+
+        return C50Port(args.c50)
+    if not args.top:
+        raise DspModelError("--rtl needs --top NAME, the module or entity to check")
+    return RtlPort(
+        args.rtl,
+        args.top,
+        *wiring.wiring_from(args),
+        simulator=args.simulator,
+        flags=args.rtl_flags or "",
+        timeout=timeout,
+        waves=args.waves,
+    )
+
+
+def _tolerance(texts: list[str]) -> dict[str, int]:
+    spelled = [text if "=" in text else f"{EVERY_PICTURE}={text}" for text in texts]
+    amounts = wiring.pairs("--tolerance", spelled)
+    return {tap: wiring.integer("--tolerance", text) for tap, text in amounts.items()}
+
+
+def _record_unfinished(args: argparse.Namespace, reason: str) -> None:
+    if args.json:
+        record = {"verdict": "incomplete", "summary": f"INCOMPLETE: {reason}", "error": reason}
+        write_json(args.json, {"job": "verify", **record, "command": args.command_line})
+    if args.junit:
+        write_unfinished_junit(args.junit, reason)
+
+
+def _record(args: argparse.Namespace, verdict: Verdict) -> None:
+    if args.json:
+        write_json(args.json, {**verdict.to_dict(), "command": args.command_line})
+    if args.junit:
+        write_junit(args.junit, verdict)
+    if args.picture and verdict.picture:
+        try:
+            with output_file(args.picture) as scratch:
+                scratch.write_bytes(verdict.picture.png)
+        except DspModelError as error:  # the mismatch is what the status must tell
+            log.warning("%s", error)
+    elif args.picture:
+        log.info("%s was not written, since no picture differs", args.picture)

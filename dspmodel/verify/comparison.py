@@ -1,0 +1,130 @@
+"""One tap's words against the expected ones."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import accumulate
+from operator import mul
+
+import numpy as np
+
+from dspmodel.fixed import Array
+from dspmodel.methods.taps import Tap
+from dspmodel.verify.evidence import Place
+from dspmodel.verify.ports.base import Kind, Trouble, Words
+
+
+@dataclass
+class Comparison:
+    tap: str
+    origin: str
+    expected_words: int
+    words: int
+    """How many the port gave."""
+    differences: int = 0
+    """Words that are unknown, too wide, or further off than the tolerance."""
+    tolerated: int = 0
+    largest: int = 0
+    """The greatest error of a known word."""
+    first: Place | None = None
+    troubles: list[Trouble] = field(default_factory=list)
+
+    @property
+    def matches(self) -> bool:
+        return self.words == self.expected_words and not self.troubles
+
+
+def compare(
+    case: str, tap: Tap, expected: Array, given: Words, allowance: int = 0, cut_off: bool = False
+) -> Comparison:
+    """Compare with `expected`, of (frames, ...).
+
+    If the run was `cut_off` by a crash or a hang, that explains missing words, and the last word
+    that did arrive may be half written.
+    """
+    result = Comparison(tap.name, given.origin, expected.size, given.values.size)
+    excused = cut_off and result.words < expected.size
+    count = max(0, result.words - 1) if excused else min(result.words, expected.size)
+    values, unknown = given.values[:count], given.unknown[:count]
+    wide = ~unknown & ((values < tap.format.min) | (values > tap.format.max))
+    error = np.where(unknown | wide, 0, np.abs(values - expected.ravel()[:count]))
+    off = error > allowance
+    wrong = unknown | wide | off
+    result.differences, result.largest = int(wrong.sum()), int(error.max(initial=0))
+    result.tolerated = int(np.count_nonzero(error)) - int(off.sum())
+
+    def place(index: int) -> Place:
+        return _place(case, tap.name, expected, given, index)
+
+    def found(words: Array) -> str:
+        return f"{int(words.sum()):,} of {expected.size:,} words"
+
+    def start(words: Array) -> str:
+        return f"first at {describe(place(int(words.argmax())), tap)}"
+
+    texts: dict[Kind, str] = {}
+    if off.any():
+        beyond = f" by more than {allowance}" if allowance else ""
+        texts["mismatch"] = f"{found(off)} differ{beyond}, at most by {result.largest:,}"
+    if unknown.any():
+        texts["unknown-bits"] = f"{found(unknown)} have unknown bits, {start(unknown)}"
+    if wide.any():
+        texts["too-wide"] = f"{found(wide)} are too wide for {_range(tap)}, {start(wide)}"
+    if result.words != expected.size and not excused:
+        kind: Kind = "long" if result.words > count else "short" if result.words else "empty"
+        texts[kind] = _length(kind, result.words, expected.shape)
+    elif given.shape and expected.size and not _is_raster(given.shape, expected.shape):
+        texts["shape"] = f"its shape is {given.shape}, and should be {expected.shape}"
+    result.troubles = [Trouble(kind, text, tap.name) for kind, text in texts.items()]
+    if result.differences:
+        result.first = place(int(wrong.argmax()))
+    elif texts.keys() & {"short", "long"}:
+        result.first = place(count)
+    return result
+
+
+def coordinates(place: Place, tap: Tap) -> dict[str, int | None]:
+    """Row and column, with the plane in colour. A statistic has only an index."""
+    if tap.statistic or len(place.position) < 2:
+        return {"row": None, "column": None, "index": next(iter(place.position), 0)}
+    return dict(zip(("row", "column", "plane"), place.position, strict=False))
+
+
+def describe(place: Place, tap: Tap) -> str:
+    """As "frame 0, row 0, column 3: expected 1381, got 1380"."""
+    axes = coordinates(place, tap).items() if place.position else ()
+    where = "".join(f", {axis} {index}" for axis, index in axes if index is not None)
+    expected = "nothing more" if place.expected is None else place.expected
+    actual = "no known value" if place.actual is None else place.actual
+    return f"frame {place.frame}{where}: expected {expected}, got {actual}"
+
+
+def _place(case: str, tap: str, expected: Array, given: Words, index: int) -> Place:
+    known = index < given.values.size and not given.unknown[index]
+    actual = int(given.values[index]) if known else None
+    if index >= expected.size:
+        return Place(case, tap, len(expected), (0,) * (expected.ndim - 1), None, actual)
+    frame, *position = map(int, np.unravel_index(index, expected.shape))
+    return Place(case, tap, frame, tuple(position), int(expected.flat[index]), actual)
+
+
+def _range(tap: Tap) -> str:
+    number = tap.format
+    hint = f"; a zero-padded dump needs --word-bits {number.bits}" if number.signed else ""
+    return f"{number.bits} bits ({number.min}..{number.max}{hint})"
+
+
+def _length(kind: str, words: int, shape: tuple[int, ...]) -> str:
+    expected = math.prod(shape)
+    if kind == "empty":
+        return f"is empty, and should have {expected:,} words"
+    text = f"is too {kind}: {words:,} words, not {expected:,}"
+    gap = abs(words - expected)
+    for unit, size in (("frame", math.prod(shape[1:])), ("line", math.prod(shape[2:]))):
+        if size > 1 and gap % size == 0:
+            return f"{text} (by {gap // size:,} {unit}{'s' if gap > size else ''})"
+    return text
+
+
+def _is_raster(declared: tuple[int, ...], shape: tuple[int, ...]) -> bool:
+    """Whether an array is the expected one with some axes run together, or padded with 1s."""
+    return set(accumulate(declared, mul)) <= {1, *accumulate(shape, mul)}

@@ -1,0 +1,48 @@
+"""A verdict as JUnit XML: a mismatch is a failure, and what could not be checked is an error."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from xml.etree import ElementTree
+
+from dspmodel.output import output_file
+from dspmodel.verify.text import case_troubles, explanation
+from dspmodel.verify.verdict import Outcome, Verdict
+
+_NAME = "dspmodel verify"
+_TAGS: dict[Outcome, str] = {"fail": "failure", "incomplete": "error"}
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+Entries = Mapping[str, tuple[Outcome, Sequence[str]]]
+
+
+def write_junit(path: Path, verdict: Verdict) -> None:
+    """A test for each case that was run."""
+    entries: dict[str, tuple[Outcome, Sequence[str]]] = {}
+    if verdict.troubles:
+        entries["vector set"] = ("incomplete", [trouble.text for trouble in verdict.troubles])
+    for result in verdict.cases:
+        is_first = verdict.first is not None and verdict.first.case == result.case.name
+        cause = explanation(verdict) if is_first else ()
+        entries[result.case.name] = (result.verdict, [*cause, *case_troubles(result)])
+    _write(path, entries, verdict.summary)
+
+
+def write_unfinished_junit(path: Path, reason: str) -> None:
+    _write(path, {"verify": ("incomplete", [reason])}, reason)
+
+
+def _write(path: Path, entries: Entries, summary: str) -> None:
+    outcomes = [outcome for outcome, _ in entries.values()]
+    counts = {f"{tag}s": str(outcomes.count(outcome)) for outcome, tag in _TAGS.items()}
+    suite = ElementTree.Element("testsuite", {"name": _NAME, "tests": str(len(entries)), **counts})
+    for name, (outcome, lines) in entries.items():
+        test = ElementTree.SubElement(suite, "testcase", classname="verify", name=name)
+        if outcome in _TAGS:
+            message = next(iter(lines), outcome)
+            ElementTree.SubElement(test, _TAGS[outcome], message=message).text = "\n".join(lines)
+    ElementTree.SubElement(suite, "system-out").text = summary
+    ElementTree.indent(suite)
+    text = _NOT_IN_XML.sub("?", ElementTree.tostring(suite, "unicode"))
+    with output_file(path, signature=f'<testsuite name="{_NAME}"'.encode()) as scratch:
+        scratch.write_text(f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n', encoding="utf-8")

@@ -1,0 +1,60 @@
+"""One of our own back ends as the port."""
+
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dspmodel.backends import BACKENDS, open_backend
+from dspmodel.backends.base import Backend
+from dspmodel.errors import DspModelError, unknown
+from dspmodel.fixed import Array
+from dspmodel.methods.base import Method
+from dspmodel.vectors import VectorSet
+from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
+
+Opener = Callable[[Method, Collection[str] | None], Backend]
+
+
+class BackendPort(Port):
+    loads_statistics = True
+    runs_stages = False
+
+    def __init__(self, name: str, open: Opener | None = None) -> None:
+        """`open(method, wanted)` makes a back end that is not in the registry."""
+        if open is None and name not in BACKENDS:
+            raise unknown("back end", name, BACKENDS)
+        self._name, self._open = name, open or partial(open_backend, name)
+        self._wanted: Sequence[str] | None = None
+
+    def prepare(self, vectors: VectorSet, cases: Sequence[str], taps: Sequence[str]) -> None:
+        self._wanted = taps or None
+
+    def describe(self) -> dict[str, Any]:
+        return {"kind": "backend", "name": f"the {self._name} back end", "files": {}}
+
+    def run(self, job: Job) -> Response:
+        try:
+            backend = self._open(job.method, self._wanted)
+        except DspModelError as error:
+            return Response(troubles=[Trouble("unsuited", str(error))])
+        stimuli = ({name: v[n, ...] for name, v in job.inputs.items()} for n in range(job.frames))
+        frames: dict[str, list[Array]] = {tap.name: [] for tap in job.method.taps}
+        troubles = []
+        try:
+            for signals in backend.run(stimuli):
+                for name in frames.keys() & signals.keys():
+                    frames[name].append(np.ravel(signals[name]))
+        except DspModelError as error:
+            troubles.append(Trouble("crash", str(error)))
+        words = [_words(name, np.concatenate(parts)) for name, parts in frames.items() if parts]
+        return Response(words, troubles)
+
+
+def _words(tap: str, values: Array) -> Words:
+    """The ideal's floats go to the nearest word, so that it can be held to a tolerance."""
+    if values.dtype.kind != "f":
+        return Words.of(tap, values)
+    unknown = ~np.isfinite(values)
+    return Words(tap, np.rint(np.where(unknown, 0, values)).astype(np.int64), unknown, "rounded")

@@ -1,0 +1,99 @@
+"""Files that a simulator or a board has already written."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dspmodel.errors import DspModelError
+from dspmodel.io.dumps import ReadOptions
+from dspmodel.vectors import VectorSet, manifest
+from dspmodel.verify.ports.base import Job, Port, Response, Trouble
+from dspmodel.verify.ports.files import DumpReader, entries, resembles
+
+
+class Dumps(Port):
+    """A folder of CASE/TAP.EXT; or for one case a folder of TAP.EXT; or one file of one tap."""
+
+    runnable = False
+
+    def __init__(self, path: str | os.PathLike[str], options: ReadOptions | None = None) -> None:
+        self._path, self._options = Path(path), options or ReadOptions()
+
+    def prepare(self, vectors: VectorSet, cases: Sequence[str], taps: Sequence[str]) -> None:
+        if not self._path.exists():
+            raise DspModelError(f"{self._path}: there is no such file or folder")
+        self._refuse_vector_set(cases)
+        self._reader = DumpReader(vectors, self._options, taps)
+        self._single = None if self._path.is_dir() else self._identify(vectors, cases, taps)
+        self._flat = len(cases) == 1 and not (self._path / cases[0]).is_dir()
+        self._strays: list[Trouble] = []
+        if self._path.is_dir() and not self._flat:
+            self._survey(vectors)
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "kind": "dumps",
+            "name": str(self._path),
+            "files": self._reader.hashes,
+            "ignored": self._reader.ignored,
+        }
+
+    def run(self, job: Job) -> Response:
+        if self._single:
+            case, tap = self._single
+            files = [(job.method.signals[tap], self._path)] if job.name == case else []
+            hint = f"To check this file alone, add --case {case} --tap {tap}"
+            return replace(self._reader.read(files), notes=[hint] * (len(files) < len(job.outputs)))
+        folder = self._path if self._flat else self._path / job.name
+        response = self._reader.read_entries(entries(folder) if folder.is_dir() else [], job)
+        troubles = [*response.troubles, *self._strays]
+        if not response.words and not response.troubles:
+            text = f"no matching files: expected {self._path / 'CASE' / 'TAP.EXT'}"
+            troubles.append(Trouble("missing", text))
+        hint = "To check only part of the set, narrow it with --case, --tap or --stage."
+        whole = set(job.outputs) <= {words.tap for words in response.words}
+        return Response(response.words, troubles, [] if whole or response.troubles else [hint])
+
+    def _refuse_vector_set(self, cases: Sequence[str]) -> None:
+        """This set or any other, whole or in part: what is in one came from the model."""
+        real = self._path.resolve()
+        folder = real if real.is_dir() else real.parent
+        for each in (folder, *((folder / name).resolve() for name in cases)):
+            if _case_names(each) or each.name in _case_names(each.parent):
+                raise DspModelError(
+                    f"{self._path}: that is a vector set or part of one, and a vector set is "
+                    f"refused as its own dump; a folder of dumps has no {manifest.NAME}"
+                )
+
+    def _identify(
+        self, vectors: VectorSet, cases: Sequence[str], taps: Sequence[str]
+    ) -> tuple[str, str]:
+        """The case and tap of a lone file: the only ones in scope, or else those in its path."""
+        case = cases[0] if len(cases) == 1 else self._path.absolute().parent.name
+        if case not in cases:
+            raise DspModelError(f"{self._path}: which case is this? Name one with --case")
+        tap = taps[0] if len(taps) == 1 else self._path.stem
+        if tap not in (taps or [each.name for each in vectors.case(case).method.taps]):
+            raise DspModelError(f"{self._path}: which tap is this? Name one with --tap")
+        return case, tap
+
+    def _survey(self, vectors: VectorSet) -> None:
+        """Account for whatever lies beside the cases' folders."""
+        cases = {case.name for case in vectors.cases}
+        taps = {tap.name for case in vectors.cases for tap in case.method.taps}
+        for path in entries(self._path):
+            if path.is_file() and resembles(path, taps):
+                text = f"{path} belongs to no case; move it into a case's folder"
+                self._strays.append(Trouble("stray", text))
+            elif path.name not in cases:
+                self._reader.pass_over(path, str(path))
+
+
+def _case_names(folder: Path) -> list[str]:
+    """Those of the vector set in a folder, if there is one."""
+    try:
+        return [case.name for case in manifest.read_manifest(folder).cases]
+    except (DspModelError, OSError):
+        return []

@@ -1,0 +1,101 @@
+"""Reading the dumps in a folder, so that no file is passed over in silence."""
+
+import difflib
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from dspmodel.errors import DspModelError
+from dspmodel.io.dumps import ReadOptions, has_dump_extension, read_dump
+from dspmodel.io.pictures import LOSSLESS_SUFFIXES
+from dspmodel.methods.taps import Tap
+from dspmodel.output import sha256
+from dspmodel.vectors import VectorSet
+from dspmodel.verify.ports.base import Job, Response, Trouble, Words
+
+_SHAPED = (".npy", *LOSSLESS_SUFFIXES)
+"""Files whose shape means something. In text, the number of words on a line does not."""
+
+
+class DumpReader:
+    """Reads a port's files for one vector set, and keeps a record of them."""
+
+    def __init__(self, vectors: VectorSet, options: ReadOptions, only: Collection[str]) -> None:
+        """If `only` names taps, the files of the others are left alone."""
+        self.hashes: dict[str, str] = {}
+        self.ignored: list[str] = []
+        self._only = only
+        decimal = "txt" in vectors.manifest.formats
+        self._options = replace(options, radix_hint=10) if decimal else options
+        golden = (vectors.path / name for name in vectors.manifest.files)
+        self._golden = {_identity(path): path for path in golden if path.is_file()}
+        self._coefficients = {name.rpartition("/")[2] for name in vectors.manifest.files}
+
+    def read(self, files: Iterable[tuple[Tap, Path]], root: Path | None = None) -> Response:
+        """Each file as its tap. Messages name files from `root`."""
+        words, troubles = [], []
+        for tap, path in files:
+            self._refuse_golden(tap, path)
+            origin = str(path.relative_to(root) if root else path)
+            if not path.is_file():
+                troubles.append(Trouble("unreadable", f"{origin}: is not a file", tap.name))
+                continue
+            try:
+                self.hashes[origin] = sha256(path)
+                dump = read_dump(path, tap.format, self._options)
+            except (DspModelError, OSError) as error:
+                text = str(error).replace(str(path), origin)
+                troubles.append(Trouble("unreadable", text, tap.name))
+                continue
+            shape = dump.shape if path.suffix.lower() in _SHAPED else None
+            words.append(Words(tap.name, dump.values.ravel(), dump.unknown.ravel(), origin, shape))
+        return Response(words, troubles)
+
+    def read_entries(self, entries: Iterable[Path], job: Job, root: Path | None = None) -> Response:
+        """The files that are named TAP.EXT. One that looks like a misspelt dump bars a pass."""
+        signals, files, strays = job.method.signals, [], []
+        for path in entries:
+            origin = str(path.relative_to(root) if root else path)
+            if path.stem in signals:
+                if not self._only or path.stem in self._only:
+                    files.append((signals[path.stem], path))
+            elif not self._only and (meant := resembles(path, signals)):
+                text = f"{origin} is not named as a tap; call it {meant}{path.suffix} or move it"
+                strays.append(Trouble("stray", text))
+            else:
+                self.pass_over(path, origin)
+        response = self.read(files, root)
+        return replace(response, troubles=[*response.troubles, *strays])
+
+    def pass_over(self, path: Path, origin: str) -> None:
+        """List an entry as not read, unless it is a copy of a set's coefficients."""
+        if path.name not in self._coefficients and origin not in self.ignored:
+            self.ignored.append(origin)
+
+    def _refuse_golden(self, tap: Tap, path: Path) -> None:
+        """Stimulus may be linked from the set, but an output may not."""
+        if tap.feeds and path.exists() and (golden := self._golden.get(_identity(path))):
+            raise DspModelError(
+                f"{path}: is {golden} itself, and a vector set is refused as its own dump"
+            )
+
+
+def entries(folder: Path) -> list[Path]:
+    """What is in a folder, but for hidden files."""
+    return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+
+
+def resembles(path: Path, names: Iterable[str]) -> str | None:
+    """The signal that a dump file was probably meant to be."""
+    if not has_dump_extension(path):
+        return None
+    stem, longest_first = path.stem.lower(), sorted(names, key=len, reverse=True)
+    parts = "".join(letter if letter.isalnum() else "_" for letter in f"_{stem}_")
+    within = [name for name in longest_first if f"_{name}_" in parts]
+    return next(iter(within or difflib.get_close_matches(stem, longest_first, 1, 0.75)), None)
+
+
+def _identity(path: Path) -> tuple[int, int]:
+    """The same for a file and for every link to it, hard or symbolic."""
+    status = path.stat()
+    return status.st_dev, status.st_ino

@@ -1,0 +1,102 @@
+"""Running a user's program in a fresh folder, so that neither a crash nor a hang escapes."""
+
+import math
+import os
+import shlex
+import signal
+import subprocess
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from dspmodel import toolchain
+from dspmodel.errors import DspModelError
+from dspmodel.output import sha256
+from dspmodel.verify.ports.base import Job, Trouble
+
+_QUOTED_BYTES, _QUOTED_LINES = 4000, 12
+
+
+@contextmanager
+def fresh_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="dspmodel-port-", ignore_cleanup_errors=True) as name:
+        yield Path(name)
+
+
+def source_files(files: Iterable[str | os.PathLike[str]] | str | os.PathLike[str]) -> list[Path]:
+    paths = [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
+    for path in paths:
+        if not path.is_file():
+            raise DspModelError(f"{path}: there is no such file")
+    return list(dict.fromkeys(paths))
+
+
+def split_words(words: str) -> list[str]:
+    """As a shell would."""
+    try:
+        return shlex.split(words)
+    except ValueError as error:
+        raise DspModelError(f"{words}: {str(error).lower()}") from None
+
+
+def hashes(files: Iterable[Path]) -> dict[str, str]:
+    return {str(path): sha256(path) for path in files}
+
+
+def time_limit(job: Job, given: float | None, base: float, rate: float = 5000) -> float:
+    """The user's limit for a case, or else `base` seconds and one for each `rate` pixels."""
+    if given is None:
+        return round(base + job.frames * math.prod(job.size) / rate)
+    if not 0 < given < math.inf:
+        raise DspModelError(f"a time-out is a number of seconds above 0, not {given}")
+    return given
+
+
+def supervise(
+    command: Sequence[str | Path],
+    folder: Path,
+    seconds: float,
+    variables: Mapping[str, str] | None = None,
+    leaves: str | None = None,
+) -> Trouble | None:
+    """Run to the end or the time limit. Whatever it started is then killed with it.
+
+    A program that ends without the file that it `leaves` has crashed, whatever its status.
+    """
+    environment = {**toolchain.environment(), "PWD": str(folder), **(variables or {})}
+    environment.pop("OLDPWD", None)
+    with tempfile.TemporaryFile() as log:
+        process = subprocess.Popen(
+            command,
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=subprocess.STDOUT,
+            start_new_session=True,
+        )
+        try:
+            status = process.wait(seconds)
+        except subprocess.TimeoutExpired:
+            status = None
+        finally:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+        log.seek(max(0, log.seek(0, os.SEEK_END) - _QUOTED_BYTES))
+        last = log.read().decode(errors="replace").strip().splitlines()[-_QUOTED_LINES:]
+    quote = "".join(f"\n| {line}" for line in last)
+    if status is None:
+        return Trouble("hang", f"hung: it was killed after {seconds:g} s (see --timeout){quote}")
+    if status:
+        return Trouble("crash", f"{_ending(status)}{quote}")
+    if leaves and not (folder / leaves).is_file():
+        return Trouble("crash", f"stopped before its end{quote}")
+    return None
+
+
+def _ending(status: int) -> str:
+    with suppress(ValueError):  # a shell reports a child's signal as 128 and its number
+        return f"crashed with {signal.Signals(-status if status < 0 else status - 128).name}"
+    return f"crashed or gave up: it exited with status {status}"

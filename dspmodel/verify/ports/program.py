@@ -1,0 +1,133 @@
+"""Any program, through files: it finds stimulus in its folder, and leaves dumps there."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dspmodel.errors import DspModelError
+from dspmodel.io.dumps import EXTENSIONS, ReadOptions, has_dump_extension, open_writer
+from dspmodel.output import sha256
+from dspmodel.vectors import VectorSet
+from dspmodel.vectors.writer import write_constants
+from dspmodel.verify.ports.base import Job, Port, Response
+from dspmodel.verify.ports.files import DumpReader, entries
+from dspmodel.verify.ports.process import fresh_folder, supervise, time_limit
+
+_SHELL_WORD = re.compile(
+    r"""(?P<redirect>>\s*)?(?P<flag>[-\w]+=)?"""
+    r"""(?P<word>(?:[^\s'"\\;&|<>()]|\\.|'[^']*'|"(?:\\.|[^"\\])*")+)"""
+)
+
+
+class ProgramPort(Port):
+    def __init__(
+        self,
+        command: str,
+        *,
+        options: ReadOptions | None = None,
+        timeout: float | None = None,
+        rerun: bool = True,
+    ) -> None:
+        """`command` is for the shell. Unless `rerun`, it runs once for each case and no more."""
+        if not command.strip():
+            raise DspModelError("--exec needs a command")
+        self._command, self._options, self._timeout = command, options or ReadOptions(), timeout
+        self._home, self._files = Path.cwd(), dict[str, str]()
+        self.runnable = rerun
+
+    def prepare(self, vectors: VectorSet, cases: Sequence[str], taps: Sequence[str]) -> None:
+        self._formats, self._vectors = vectors.manifest.formats, vectors.path.resolve()
+        self._reader = DumpReader(vectors, self._options, taps)
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "kind": "exec",
+            "name": self._command,
+            "files": self._files,
+            "ignored": self._reader.ignored,
+        }
+
+    def run(self, job: Job) -> Response:
+        with fresh_folder() as folder:
+            facts = self._stage(job, folder)
+            staged = {path.name for path in folder.iterdir()}
+            trouble = supervise(
+                ["/bin/sh", "-c", self._anchored(job, staged)],
+                folder,
+                time_limit(job, self._timeout, base=20),
+                {f"DSPMODEL_{key.upper()}": str(value) for key, value in facts.items()},
+            )
+            written = [path for path in entries(folder) if path.name not in staged]
+            response = self._reader.read_entries(written, job, folder)
+        if trouble is None:
+            return response
+        return replace(response, troubles=[trouble, *response.troubles])
+
+    def _stage(self, job: Job, folder: Path) -> dict[str, object]:
+        """Write the stimulus, the coefficients and a description of the case."""
+        write_constants(folder, job.method.constants, self._formats)
+        for name, frames in job.inputs.items():
+            number = job.method.signals[name].format
+            for kind in self._formats:
+                path = folder / f"{name}.{EXTENSIONS[kind]}"
+                with open_writer(path, kind, number, frames.shape[1:]) as file:
+                    for frame in range(job.frames):
+                        file.write(frames[frame, ...])
+        facts = {"width": job.size.width, "height": job.size.height, "frames": job.frames}
+        settings = job.method.settings
+        description = {
+            **facts,
+            "stage": job.stage,
+            "inputs": {name: _declaration(job, name) for name in job.inputs},
+            "outputs": {name: _declaration(job, name) for name in job.outputs},
+            "constants": {constant.name: constant.value for constant in job.method.constants},
+            "config": settings.model_dump(exclude=set(settings.host_only)),
+        }
+        (folder / "case.json").write_text(json.dumps(description) + "\n")
+        return {**facts, "stage": job.stage or ""}
+
+    def _anchored(self, job: Job, staged: set[str]) -> str:
+        """The command, with paths from the user's folder made to work from the fresh one.
+
+        Names of stimulus, dumps and whatever the command redirects to stay as they are, so that a
+        stale copy in the user's folder is never used. Nor is a way into the vector set made.
+        """
+        words = list(_SHELL_WORD.finditer(self._command))
+        local = {*map(Path, staged), Path(), *(Path(_plain(w)) for w in words if w["redirect"])}
+
+        def anchor(word: re.Match[str]) -> str:
+            name = _plain(word)
+            path, real = Path(name), self._home / name
+            is_dump = name.removeprefix("./") in {f"{s}{path.suffix}" for s in job.method.signals}
+            if path in local or (is_dump and has_dump_extension(path)) or not _is_path(name, real):
+                return word[0]
+            if real.resolve().is_relative_to(self._vectors):
+                return word[0]
+            if real.is_file() and name not in self._files:
+                self._files[name] = sha256(real)
+            return f"{word['flag'] or ''}{shlex.quote(str(real))}"
+
+        return _SHELL_WORD.sub(anchor, self._command)
+
+
+def _plain(word: re.Match[str]) -> str:
+    return "".join(shlex.split(word["word"]))
+
+
+def _is_path(name: str, real: Path) -> bool:
+    """A word with no slash is taken for a path only if it is a file, and no installed program."""
+    try:
+        return real.exists() if os.sep in name else real.is_file() and not shutil.which(name)
+    except OSError:  # too long for a name: a script given inline, say
+        return False
+
+
+def _declaration(job: Job, name: str) -> dict[str, object]:
+    number = job.method.signals[name].format
+    return {"shape": job.shape(name), "bits": number.bits, "signed": number.signed}

@@ -1,0 +1,218 @@
+"""A design in Verilog, SystemVerilog or VHDL, driven through cocotb."""
+
+import json
+import os
+import re
+import shutil
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dspmodel import toolchain
+from dspmodel.errors import DspModelError
+from dspmodel.output import output_folder
+from dspmodel.vectors import VectorSet
+from dspmodel.vectors.writer import write_constants
+from dspmodel.verify.ports import process
+from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
+from dspmodel.verify.ports.rtl import simulators
+from dspmodel.verify.ports.rtl.plan import Plan, connect, driven, facts, input_pins
+from dspmodel.verify.ports.rtl.simulators import HEADERS, VERILOG, VHDL, Design, Model
+from dspmodel.verify.ports.rtl.suitability import objection, unloaded_statistics
+from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, WiringLike, check_top
+
+_BENCH = Path(__file__).parent / "bench" / "dspmodel_bench.py"
+_PACKAGE = "coefficients_pkg"
+_PACES = {False: "at full rate", True: "with stalls"}
+
+
+class RtlPort(Port):
+    def __init__(
+        self,
+        files: Iterable[str | os.PathLike[str]] | str | os.PathLike[str],
+        top: str,
+        *wiring: WiringLike,
+        simulator: str | None = None,
+        flags: str = "",
+        timeout: float | None = None,
+        waves: str | os.PathLike[str] | None = None,
+    ) -> None:
+        """Each `wiring` is a file or a dict of the same keys. `flags` go to the compiler."""
+        check_top(top)
+        self._files, self._top = process.source_files(files), top
+        self._wiring, self._flags = Wiring.load(*wiring), process.split_words(flags)
+        self._units = [path for path in self._files if path.suffix.lower() in (*VERILOG, *VHDL)]
+        sources = [p for p in self._files if p in self._units or p.suffix.lower() in HEADERS]
+        self._data = [path for path in self._files if path not in sources]
+        self._text = "\n".join(path.read_text(errors="replace") for path in sources).lower()
+        self._simulator = simulators.choose(simulator, self._units)
+        self._variables = simulators.cocotb_variables(top, _BENCH)
+        self._setup = process.source_files(filter(None, [self._wiring.setup]))
+        self._timeout = timeout
+        self._waves = Path(waves) if waves else toolchain.cache_root() / "waves" / top
+        self._models: dict[str, Model] = {}
+        self._builds = ExitStack()
+
+    def prepare(self, vectors: VectorSet, cases: Sequence[str], taps: Sequence[str]) -> None:
+        self._vectors = vectors
+        golden = {(vectors.path / case.name).resolve() for case in vectors.cases}
+        for path in self._data:
+            if path.resolve().parent in golden:
+                raise DspModelError(f"{path}: a design may not be given the files of a case")
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "kind": "rtl",
+            "name": f"{self._top} on {self._simulator}",
+            "files": process.hashes([*self._files, *self._setup]),
+            "simulator": self._simulator,
+            "flags": self._flags,
+            "wiring": self._wiring.model_dump(),
+        }
+
+    def run(self, job: Job) -> Response:
+        """At full rate, where a pipeline's hazards show, and then again with random stalls."""
+        model = self._model(job)
+        plan = self._plan(job, model)
+        if reason := objection(self._vectors, job, plan, self._wiring, self._loaded(job)):
+            return Response(troubles=[Trouble("unsuited", reason)])
+        self.loads_statistics = not unloaded_statistics(job, plan)
+        first = self._simulate(job, model, plan, stalls=False)
+        notes = self._advice(job, plan)
+        if first.troubles or not self._wiring.stalls:
+            return replace(first, notes=notes)
+        second = self._simulate(job, model, plan, stalls=True)
+        steady = {words.tap: words for words in first.words}
+        others = [words for words in second.words if not _same(words, steady[words.tap])]
+        if others or second.troubles:
+            notes.append("Stalls change what the design gives. If they must, use --no-stalls.")
+        return Response([*first.words, *others], second.troubles, notes)
+
+    def trace(self, job: Job) -> Sequence[str]:
+        model = self._model(job)
+        try:
+            with output_folder(self._waves, "verify") as folder:
+                for stalls in sorted({False, self._wiring.stalls}):
+                    path = folder / f"{job.name}-{'stalls' if stalls else 'full-rate'}.vcd"
+                    self._simulate(job, model, self._plan(job, model), stalls, path)
+                names = sorted(path.name for path in folder.iterdir())
+        except DspModelError as error:
+            return [f"No waveform was saved: {error}"]
+        return [f"Waveform: {self._waves / name}" for name in names]
+
+    def close(self) -> None:
+        self._models.clear()
+        self._builds.close()
+
+    @property
+    def _takes_package(self) -> bool:
+        """Whether the design uses the set's package of coefficients, and brings none itself."""
+        return _PACKAGE in self._text and not re.search(rf"package\s+{_PACKAGE}\b", self._text)
+
+    def _loaded(self, job: Job) -> list[str]:
+        """The constants that the design gets through files, or through the user's set-up."""
+        return [
+            constant.name
+            for constant in job.method.constants
+            for stem in ["scalars" if isinstance(constant.value, int) else constant.name]
+            if self._takes_package or self._setup or f"{stem}.memh" in self._text
+        ]
+
+    def _model(self, job: Job) -> Model:
+        """The design with this job's parameters. A build never outlives the check."""
+        parameters = self._wiring.parameter_values(facts(job))
+        key = repr([parameters, self._takes_package and job.method.constants])
+        if key not in self._models:
+            folder = self._builds.enter_context(process.fresh_folder())
+            self._furnish(folder, job)
+            units = [path.absolute() for path in self._units]
+            if self._takes_package:
+                units.insert(
+                    0, folder / f"{_PACKAGE}.{'vhd' if self._simulator == 'ghdl' else 'sv'}"
+                )
+            includes = list(dict.fromkeys(path.absolute().parent for path in self._files))
+            design = Design(units, includes, self._top, parameters, self._flags)
+            self._models[key] = simulators.SIMULATORS[self._simulator](design, folder)
+        return self._models[key]
+
+    def _furnish(self, folder: Path, job: Job) -> None:
+        """The files that a design may read: the case's coefficients, and its own data."""
+        write_constants(folder, job.method.constants, self._vectors.manifest.formats)
+        for path in self._data:
+            shutil.copyfile(path, folder / path.name)
+
+    def _plan(self, job: Job, model: Model) -> Plan:
+        plan = connect(job, self._wiring, model.ports)
+        connected = {pin.port for pin in input_pins(plan)}
+        loose = [p for p, way in model.ports.items() if way == "input" and p not in connected]
+        if loose and not self._setup:
+            raise DspModelError(
+                f"nothing drives {', '.join(loose)} of {self._top}: "
+                f"add --pin ROLE={loose[0]} or --tie {loose[0]}=VALUE"
+            )
+        return replace(plan, ties=[*((Pin(port), 0) for port in loose), *plan.ties])
+
+    def _advice(self, job: Job, plan: Plan) -> list[str]:
+        """A design that is never told the size may well have one built in."""
+        told = {*self._wiring.placeholders(), *(signal.name for signal in plan.held)}
+        if self._wiring.size or "width" in told or any(s.flags for s in plan.sources):
+            return []
+        self.runnable = False
+        return ["The design is not told the frame's size. If it has one built in, give `size`."]
+
+    def _simulate(
+        self, job: Job, model: Model, plan: Plan, stalls: bool, waveform: Path | None = None
+    ) -> Response:
+        inputs = [*plan.held, *(signal for stream in plan.sources for signal in stream.signals)]
+        script = {
+            **asdict(plan),
+            "values": {signal.name: driven(job, signal).tolist() for signal in inputs},
+            "frames": job.frames,
+            "stalls": stalls,
+            "seed": self._wiring.seed,
+            "latency": self._wiring.patience(max(stream.beats for stream in plan.sources)),
+            "setup": next((str(path.absolute()) for path in self._setup), None),
+            "facts": {**{c.name: c.value for c in job.method.constants}, **facts(job)},
+        }
+        with process.fresh_folder() as folder:
+            self._furnish(folder, job)
+            (folder / "plan.json").write_text(json.dumps(script))
+            ending = process.supervise(
+                [*model.command, *(model.wave_flags if waveform else ())],
+                folder,
+                process.time_limit(job, self._timeout, base=60 + job.frames, rate=100),
+                {**self._variables, **model.variables},
+                leaves="outcome.json",
+            )
+            if waveform and (folder / simulators.WAVEFORM).is_file():
+                shutil.move(folder / simulators.WAVEFORM, waveform)
+            if ending:
+                return Response(troubles=[replace(ending, text=f"the simulation {ending.text}")])
+            return _response(json.loads((folder / "outcome.json").read_text()), _PACES[stalls])
+
+
+def _response(outcome: dict[str, Any], pace: str) -> Response:
+    for kind, text in outcome["troubles"]:
+        if kind == "wiring":
+            raise DspModelError(text)
+    troubles = [Trouble(kind, f"{pace}: {text}") for kind, text in outcome["troubles"]]
+    if any(trouble.kind == "unsuited" for trouble in troubles):
+        return Response(troubles=troubles)
+    words = [
+        Words(
+            tap,
+            np.array([min(max(value or 0, -(2**62)), 2**62) for value in values], np.int64),
+            np.array([value is None for value in values], bool),
+            pace,
+        )
+        for tap, values in outcome["words"].items()
+    ]
+    return Response(words, troubles)
+
+
+def _same(a: Words, b: Words) -> bool:
+    return np.array_equal(a.values, b.values) and np.array_equal(a.unknown, b.unknown)

@@ -1,0 +1,256 @@
+"""How a job meets a design: which pins carry which signal, on which stream.
+
+The cocotb bench and the scaffolds are both made from a plan.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dspmodel.errors import DspModelError, unknown
+from dspmodel.fixed import Array, Format
+from dspmodel.methods.taps import Tap
+from dspmodel.verify.ports.base import Job
+from dspmodel.verify.ports.rtl.wiring import Direction, Pin, Ports, Wiring, meanings
+
+FLAGS = ("sof", "eol", "eof")
+_SETTLING = 4096
+"""Clocks after a frame before statistics that have no strobe are read."""
+
+
+@dataclass(frozen=True)
+class Signal:
+    name: str
+    format: Format
+    lanes: list[Pin]
+    """A pin for each word of a beat: a colour pixel has three, and a statistic one a value."""
+
+
+@dataclass(frozen=True)
+class Stream:
+    name: str
+    valid: Pin
+    ready: Pin | None
+    flags: dict[str, Pin]
+    signals: list[Signal]
+    beats: int
+    """In a frame."""
+    line: int
+    """Beats in a line."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    clock: Pin
+    resets: list[tuple[Pin, int]]
+    """Each with its level in reset."""
+    ties: list[tuple[Pin, int]]
+    held: list[Signal]
+    """Inputs that stay steady through a frame: its size, constants and statistics."""
+    sources: list[Stream]
+    sinks: list[Stream]
+    sampled: list[Signal]
+    """Statistics with no strobe, which are read at the end of the gap after each frame."""
+    drain: bool
+    """Whether a frame must be all out before the gap to the next one starts."""
+    line_gap: int
+    frame_gap: int
+
+
+def facts(job: Job) -> dict[str, int]:
+    """The numbers that a parameter can be given."""
+    scalars = {c.name: c.value for c in job.method.constants if isinstance(c.value, int)}
+    bits = job.method.settings.input.bits
+    return {"width": job.size.width, "height": job.size.height, "input_bits": bits, **scalars}
+
+
+def driven(job: Job, signal: Signal) -> Array:
+    """The words that go to an input, as (beats or frames, lanes)."""
+    if signal.name in job.inputs:
+        return job.inputs[signal.name].reshape(-1, len(signal.lanes))
+    values = {**{c.name: c.value for c in job.method.constants}, **facts(job)}
+    return np.tile(np.ravel(values[signal.name])[: len(signal.lanes)], (job.frames, 1))
+
+
+def connect(job: Job, wiring: Wiring, ports: Ports | None) -> Plan:
+    """Roles that the wiring leaves open go by the names of the `ports`, if those are known."""
+    pins = _assign(job, wiring, ports)
+    inputs = [job.method.signals[name] for name in job.inputs]
+    outputs = [tap for tap in job.computed if tap.name in pins and _lanes(job, tap)]
+    needed = ["clock", *(tap.name for tap in inputs if not tap.statistic), *job.outputs]
+    _require(needed, pins, ports)
+
+    held = [
+        _signal(job, t, pins) for t in inputs if t.statistic and t.name in pins and _lanes(job, t)
+    ]
+    steady = bool(held)
+    held += [
+        Signal(name, Format(13), pins[name][:1]) for name in ("width", "height") if name in pins
+    ]
+    held += [
+        Signal(c.name, c.format, _split(c.name, pins[c.name], np.size(c.value), c.format.bits))
+        for c in job.method.constants
+        if c.name in pins
+    ]
+    has_pictures = any(not tap.statistic for tap in outputs)
+    strobe = "statistics" if has_pictures or "out_valid" not in pins else "out"
+    sources = _streams(job, [t for t in inputs if not t.statistic], "in", pins, ports)
+    sinks = _streams(job, [t for t in outputs if not t.statistic], "out", pins, ports)
+    statistics = [tap for tap in outputs if tap.statistic]
+    strobed = [t for t in statistics if pins.keys() & {f"{strobe}_valid", f"{t.name}_valid"}]
+    sampled = [_signal(job, tap, pins) for tap in statistics if tap not in strobed]
+    paced = wiring.frame_gap is not None or all(stream.ready for stream in sources)
+    return Plan(
+        clock=pins["clock"][0],
+        resets=[(pins[r][0], level) for level, r in enumerate(("reset_n", "reset")) if r in pins],
+        ties=[(_resolve(Pin.parse(p), "input", ports), value) for p, value in wiring.tie.items()],
+        held=held,
+        sources=sources,
+        sinks=sinks + _streams(job, strobed, strobe, pins, ports),
+        sampled=sampled,
+        drain=steady or bool(sampled) or not paced,
+        line_gap=wiring.line_gap,
+        frame_gap=_SETTLING * bool(sampled) if wiring.frame_gap is None else wiring.frame_gap,
+    )
+
+
+def input_pins(plan: Plan) -> list[Pin]:
+    """All that the bench drives."""
+    pins = [plan.clock, *(pin for pin, _ in (*plan.resets, *plan.ties))]
+    pins += [pin for signal in plan.held for pin in signal.lanes]
+    pins += [stream.ready for stream in plan.sinks if stream.ready]
+    return pins + [pin for stream in plan.sources for pin in _forward(stream)]
+
+
+def output_pins(plan: Plan) -> list[Pin]:
+    """All that the bench reads."""
+    pins = [pin for signal in plan.sampled for pin in signal.lanes]
+    pins += [stream.ready for stream in plan.sources if stream.ready]
+    return pins + [pin for stream in plan.sinks for pin in _forward(stream)]
+
+
+def _forward(stream: Stream) -> list[Pin]:
+    lanes = [pin for signal in stream.signals for pin in signal.lanes]
+    return [stream.valid, *stream.flags.values(), *lanes]
+
+
+def _roles(job: Job) -> dict[str, Direction]:
+    """Every role that a pin can have, and which way it points."""
+    given = [*job.inputs, *(constant.name for constant in job.method.constants)]
+    computed = [tap.name for tap in job.computed]
+    roles: dict[str, Direction] = dict.fromkeys(
+        ["clock", "reset", "reset_n", "width", "height", *given], "input"
+    )
+    roles.update(dict.fromkeys(computed, "output"))
+    for stream in ("in", *job.inputs, "out", "statistics", *computed):
+        is_source = stream == "in" or stream in job.inputs
+        for line in ("valid", "ready", *FLAGS):
+            roles[f"{stream}_{line}"] = "input" if is_source != (line == "ready") else "output"
+    return roles
+
+
+def _assign(job: Job, wiring: Wiring, ports: Ports | None) -> dict[str, list[Pin]]:
+    roles, named = _roles(job), wiring.roles()
+    for role in named.keys() - roles.keys():
+        if role not in job.method.signals and role.rpartition("_")[0] not in job.method.signals:
+            raise unknown("role for a pin", role, roles)
+    pins = {
+        role: [_resolve(pin, roles[role], ports) for pin in each]
+        for role, each in named.items()
+        if role in roles
+    }
+    taken = {pin.port.lower() for each in named.values() for pin in each}
+    taken |= {Pin.parse(text).port.lower() for text in wiring.tie}
+    guesses: dict[str, list[Pin]] = {}
+    for port, direction in (ports or {}).items():
+        if port.lower() not in taken and (role := _guess(job, port, direction, roles)):
+            guesses.setdefault(role, []).append(Pin(port, 0, 1 if role[-3:] in FLAGS else None))
+    sure = {role: each for role, each in guesses.items() if len(each) == 1}
+    return {role: each for role, each in {**sure, **pins}.items() if each}
+
+
+def _guess(job: Job, port: str, direction: Direction, roles: Mapping[str, Direction]) -> str:
+    """The role that a port's name and direction point to, if any."""
+    signals = job.method.signals
+    own = list(job.inputs if direction == "input" else job.outputs)
+    pictures = [name for name in own if not signals[name].statistic] or own
+    aliases = {signals[name].loads: name for name in job.inputs if direction == "input"}
+    aliases["data"] = pictures[0] if len(pictures) == 1 else ""
+    for word in meanings(port):
+        for role in (word, aliases.get(word, ""), f"in_{word}", f"out_{word}"):
+            if roles.get(role) == direction:
+                return role
+    return ""
+
+
+def _resolve(pin: Pin, direction: Direction, ports: Ports | None) -> Pin:
+    """Only real inputs are driven: forcing a signal inside could make a wrong design right."""
+    if ports is None or (direction == "output" and "." in pin.port):
+        return pin
+    for name in (pin.port, pin.port.lower()):
+        if ports.get(name) == direction:
+            return replace(pin, port=name)
+    raise unknown(f"{direction} port", pin.port, (p for p in ports if ports[p] == direction))
+
+
+def _require(roles: Iterable[str], pins: Mapping[str, list[Pin]], ports: Ports | None) -> None:
+    if absent := [role for role in roles if role not in pins]:
+        known = f" The design's ports are {', '.join(ports)}." if ports else ""
+        raise DspModelError(
+            f"no port is known for {', '.join(absent)}: name it with --pin {absent[0]}=PORT, "
+            f"or check less with --tap or --stage.{known}"
+        )
+
+
+def _geometry(job: Job, tap: Tap) -> tuple[int, int]:
+    """Beats in a frame and in a line. A statistic is a single beat."""
+    raster = () if tap.statistic else tap.shape(job.size)[:2]
+    return math.prod(raster), math.prod(raster[-1:])
+
+
+def _lanes(job: Job, tap: Tap) -> int:
+    return math.prod(tap.shape(job.size)) // max(1, _geometry(job, tap)[0])
+
+
+def _signal(job: Job, tap: Tap, pins: Mapping[str, list[Pin]]) -> Signal:
+    """The top lane of a pixel takes all the bits that are left, so that none is masked."""
+    given, count = pins[tap.name], _lanes(job, tap)
+    if tap.statistic and tap.shape(job.size) and given[0].width is None and len(given) == 1:
+        given = [replace(given[0], width=count * tap.format.bits)]
+    return Signal(tap.name, tap.format, _split(tap.name, given, count, tap.format.bits))
+
+
+def _split(name: str, pins: list[Pin], count: int, bits: int) -> list[Pin]:
+    """A pin for each lane: as listed, or side by side in one port with lane 0 lowest."""
+    if len(pins) >= count:
+        return pins[:count]
+    whole, below = pins[0], (count - 1) * bits
+    if len(pins) > 1 or (whole.width is not None and whole.width <= below):
+        raise DspModelError(f"{name} is {count} words of {bits} bits, and its pins are too few")
+    lanes = [Pin(whole.port, whole.low + lane * bits, bits) for lane in range(count - 1)]
+    return [*lanes, Pin(whole.port, whole.low + below, whole.width and whole.width - below)]
+
+
+def _streams(
+    job: Job, taps: list[Tap], common: str, pins: Mapping[str, list[Pin]], ports: Ports | None
+) -> list[Stream]:
+    """A tap with a valid of its own has its own stream. The others share the common one."""
+    groups: dict[str, list[Tap]] = {}
+    for tap in taps:
+        groups.setdefault(tap.name if f"{tap.name}_valid" in pins else common, []).append(tap)
+    streams = []
+    for name, members in groups.items():
+        _require([f"{name}_valid"], pins, ports)
+        geometry = _geometry(job, members[0])
+        if odd := next((tap.name for tap in members if _geometry(job, tap) != geometry), None):
+            raise DspModelError(
+                f"{odd} and {members[0].name} differ in shape, so they cannot share a stream; "
+                f"add --pin {odd}_valid=PORT"
+            )
+        lines = {role.removeprefix(f"{name}_"): each[0] for role, each in pins.items()}
+        flags = {flag: lines[flag] for flag in FLAGS if flag in lines}
+        signals = [_signal(job, tap, pins) for tap in members]
+        streams.append(Stream(name, lines["valid"], lines.get("ready"), flags, signals, *geometry))
+    return streams

@@ -1,0 +1,59 @@
+"""Whether a case can be run on a design that has some things fixed, and if not which set can."""
+
+import json
+import shlex
+from collections.abc import Collection
+
+from dspmodel.config import build, flatten
+from dspmodel.frame import as_size
+from dspmodel.vectors import VectorSet
+from dspmodel.verify.ports.base import Job, upstream
+from dspmodel.verify.ports.rtl.plan import Plan
+from dspmodel.verify.ports.rtl.wiring import Wiring
+
+
+def objection(
+    vectors: VectorSet, job: Job, plan: Plan, wiring: Wiring, loaded: Collection[str] = ()
+) -> str | None:
+    """Why the job does not suit the design. `loaded` are constants that it takes from files."""
+    reasons: dict[str, list[str]] = {}
+    if wiring.size is not None and as_size(wiring.size) != job.size:
+        reasons[f"is built for frames of {wiring.size}"] = ["--size", wiring.size]
+    if unloaded := unloaded_statistics(job, plan):
+        if job.stage:
+            return f"this stage is fed {unloaded[0]}: name its port with --pin {unloaded[0]}=PORT"
+        if not job.method.live:
+            reason = f"has no port for {' or '.join(unloaded)}, so it uses the last frame's"
+            reasons[reason] = ["--set", "statistics=previous"]
+    taken = {*loaded, *wiring.placeholders(), *(signal.name for signal in plan.held)}
+    usual = {constant.name: constant.value for constant in build(vectors.config).constants}
+    changed = [c.name for c in job.method.constants if c.value != usual.get(c.name)]
+    if fixed := [name for name in changed if name not in taken]:
+        reasons[f"has {', '.join(fixed)} fixed, which this case changes"] = _pinning(vectors, job)
+    if not reasons:
+        return None
+    flags = shlex.join(word for words in reasons.values() for word in words)
+    return (
+        f"the design {', and '.join(reasons)}. Make a set that suits it:\n"
+        f"{vectors.manifest.command or 'dspmodel vectors -o vectors'} {flags}"
+    )
+
+
+def unloaded_statistics(job: Job, plan: Plan) -> list[str]:
+    """Those that the compared taps depend on, and that the design has no pins for."""
+    relevant = upstream(job.method, job.outputs, job.inputs) - {held.name for held in plan.held}
+    return [
+        name
+        for name, values in job.inputs.items()
+        if name in relevant and values.size and job.method.signals[name].statistic
+    ]
+
+
+def _pinning(vectors: VectorSet, job: Job) -> list[str]:
+    """Flags that hold the settings which this case changes at the set's own values."""
+    own = dict(flatten(job.method.settings.model_dump()))
+    usual = {key: value for key, value in flatten(vectors.manifest.config) if own[key] != value}
+    texts = (v if isinstance(v, str) else json.dumps(v).replace(" ", "") for v in usual.values())
+    return [
+        word for key, text in zip(usual, texts, strict=True) for word in ("--set", f"{key}={text}")
+    ]

@@ -1,0 +1,161 @@
+"""What a user says of a design's interface, and what can be told from its ports' names."""
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from dspmodel.config import read_toml
+from dspmodel.errors import DspModelError, unknown
+
+Direction = Literal["input", "output"]
+Ports = Mapping[str, Direction]
+WiringLike = Mapping[str, Any] | str | os.PathLike[str] | None
+
+_NAME = r"[A-Za-z_][A-Za-z0-9_$]*"
+_NUMBER, _STRING = r"-?\d[\d_]*(?:\.\d+)?", r'"[^"\n]*"'
+_PIN = re.compile(rf"({_NAME}(?:\.{_NAME})*)(?:\[(\d{{1,5}})(?::(\d{{1,5}}))?\])?")
+_PREFIX = re.compile(r"^(?:[sm]\d*_axis_(?:video_)?|[smio]_|in_|out_)")
+_SUFFIX = re.compile(r"_(?:i|o|in|out)$|(?<=_n)i$")
+_SYNONYMS = {
+    **dict.fromkeys(("clk", "aclk"), "clock"),
+    **dict.fromkeys(("rst", "areset", "arst", "srst"), "reset"),
+    **dict.fromkeys(("rst_n", "rstn", "resetn", "aresetn", "arst_n", "nrst", "nreset"), "reset_n"),
+    **dict.fromkeys(("tdata", "pixel", "din", "dout"), "data"),
+    "tvalid": "valid",
+    "tready": "ready",
+    "tuser": "sof",
+    "tlast": "eol",
+}
+
+
+@dataclass(frozen=True)
+class Pin:
+    """Some bits of a port, counted from its least significant."""
+
+    port: str
+    low: int = 0
+    width: int | None = None
+    """None for all the rest."""
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        match = _PIN.fullmatch(text.replace(" ", ""))
+        if not match:
+            raise DspModelError(f"'{text}' is not a port, such as tdata, tuser[0] or tdata[10:8]")
+        if match[2] is None:
+            return cls(match[1])
+        high, low = int(match[2]), int(match[3] or match[2])
+        if high < low:
+            raise DspModelError(f"{text}: write the higher bit first")
+        return cls(match[1], low, high - low + 1)
+
+
+class Wiring(BaseModel):
+    """The keys of a wiring file. docs/verify.md explains each."""
+
+    model_config = ConfigDict(strict=True, extra="forbid", frozen=True)
+
+    pins: dict[str, str | list[str]] = {}
+    tie: dict[str, int] = {}
+    parameters: dict[str, bool | int | str] = {}
+    size: str | None = None
+    stalls: bool = True
+    seed: int = 1
+    line_gap: int = Field(default=0, ge=0)
+    frame_gap: int | None = Field(default=None, ge=0)
+    latency: int | None = Field(default=None, ge=1)
+    setup: str | None = None
+
+    @classmethod
+    def load(cls, *layers: WiringLike) -> Self:
+        """From files and dicts, of which later ones win, pin by pin."""
+        values: dict[str, Any] = {}
+        for layer in filter(None, layers):
+            given = dict(layer) if isinstance(layer, Mapping) else _read(Path(layer))
+            cls._check(given, "wiring" if isinstance(layer, Mapping) else str(layer))
+            for key, value in given.items():
+                values[key] = {**values.get(key, {}), **value} if isinstance(value, dict) else value
+        return cls.model_validate(values)
+
+    def roles(self) -> dict[str, list[Pin]]:
+        """The pins that are named for each role. An empty name leaves a role out."""
+        lists = {role: [t] if isinstance(t, str) else t for role, t in self.pins.items()}
+        return {role: [Pin.parse(text) for text in texts if text] for role, texts in lists.items()}
+
+    def parameter_values(self, facts: Mapping[str, int]) -> dict[str, str]:
+        """Each parameter as text, with the likes of {width} filled in."""
+
+        def fill(match: re.Match[str]) -> str:
+            if match[1] not in facts:
+                raise unknown("placeholder in a parameter", match[1], facts)
+            return str(facts[match[1]])
+
+        return {
+            name: re.sub(
+                r"\{(\w+)\}", fill, str(value).lower() if type(value) is bool else str(value)
+            )
+            for name, value in self.parameters.items()
+        }
+
+    def patience(self, beats: int) -> int:
+        """How many clocks with no beat make a hang, where a frame has this many beats."""
+        return self.latency or 10_000 + 2 * beats
+
+    def placeholders(self) -> set[str]:
+        texts = map(str, self.parameters.values())
+        return {name for text in texts for name in re.findall(r"\{(\w+)\}", text)}
+
+    @classmethod
+    def _check(cls, given: Mapping[str, Any], origin: str) -> None:
+        try:
+            wiring = cls.model_validate(given)
+            wiring.roles()
+            for name in wiring.parameters:
+                if not re.fullmatch(_NAME, name):
+                    raise DspModelError(f"'{name}' is not the name of a parameter")
+        except ValidationError as error:
+            problem = error.errors()[0]
+            key = ".".join(map(str, problem["loc"][:2]))
+            if problem["type"] == "extra_forbidden":
+                raise DspModelError(f"{origin}: {unknown('key', key, cls.model_fields)}") from None
+            raise DspModelError(f"{origin}: {key}: {problem['msg']}") from None
+        except DspModelError as error:
+            raise DspModelError(f"{origin}: {error}") from None
+
+
+def check_top(top: str) -> None:
+    if not re.fullmatch(_NAME, top):
+        raise DspModelError(f"--top {top}: that is not the name of a module or an entity")
+
+
+def verilog_literal(text: str) -> str:
+    """A parameter's value. What is not a number is a string."""
+    if re.fullmatch(rf"{_NUMBER}|\d*'[sS]?[bodhBODH]\w+|{_STRING}", text):
+        return text
+    return {"true": "1", "false": "0"}.get(text, json.dumps(text))
+
+
+def vhdl_literal(text: str) -> str:
+    """A generic's value. What is not a number, a character or a name is a string."""
+    is_literal = re.fullmatch(rf"{_NUMBER}|'.'|\w+|{_STRING}", text)
+    return text if is_literal else '"{}"'.format(text.replace('"', '""'))
+
+
+def meanings(port: str) -> list[str]:
+    """What a port's name may stand for, once its marks of direction are taken off."""
+    name = port.lower()
+    bare = [name, _SUFFIX.sub("", name), _PREFIX.sub("", name)]
+    return [_SYNONYMS.get(each, each) for each in bare]
+
+
+def _read(path: Path) -> dict[str, Any]:
+    given = read_toml(path)
+    if isinstance(given.get("setup"), str):
+        given["setup"] = str(path.parent / given["setup"])
+    return given

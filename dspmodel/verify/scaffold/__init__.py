@@ -1,0 +1,43 @@
+"""The `scaffold` job: a self-checking bench that needs neither Python nor cocotb to run."""
+
+import os
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from dspmodel.errors import unknown
+from dspmodel.output import output_folder
+from dspmodel.vectors import open_vectors
+from dspmodel.vectors.writer import write_constants
+from dspmodel.verify.ports.c import HEADER
+from dspmodel.verify.ports.rtl.wiring import Wiring, WiringLike
+from dspmodel.verify.scaffold.c import write_c_bench
+from dspmodel.verify.scaffold.hdl import write_hdl_bench
+from dspmodel.verify.scope import Scope
+
+LANGUAGES = ("sv", "vhdl", "c")
+
+
+def write_scaffold(
+    vectors: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    language: str,
+    scope: Scope | None = None,
+    top: str = "dut",
+    wiring: Sequence[WiringLike] = (),
+) -> None:
+    """Write the bench, its data, the set's coefficients, and empty folders for its dumps."""
+    if language not in LANGUAGES:
+        raise unknown("language", language, LANGUAGES)
+    golden, scope = open_vectors(vectors), scope or Scope()
+    cases = scope.select(golden)
+    with output_folder(Path(output), "scaffold") as folder:
+        write_constants(folder, cases[0].method.constants, ["memh"])
+        (folder / "data").mkdir()
+        for case in cases:
+            (folder / "dumps" / case.name).mkdir(parents=True)
+        if language == "c":
+            shutil.copyfile(HEADER, folder / HEADER.name)
+            write_c_bench(folder, cases, scope)
+        else:
+            write_hdl_bench(folder, golden, cases, scope, language, top, Wiring.load(*wiring))

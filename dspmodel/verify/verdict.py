@@ -1,0 +1,182 @@
+"""The outcome of a check, the rule for `pass`, and the JSON record."""
+
+import base64
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from dspmodel import __version__
+from dspmodel.output import sha256
+from dspmodel.vectors import VectorCase, VectorSet, manifest
+from dspmodel.verify.comparison import Comparison, coordinates
+from dspmodel.verify.evidence import Diagnosis, Place
+from dspmodel.verify.ports.base import Trouble
+from dspmodel.verify.scope import EVERY_PICTURE, Scope
+
+Outcome = Literal["pass", "fail", "incomplete"]
+STATUS = {"pass": 0, "fail": 1, "incomplete": 2}
+
+
+@dataclass(frozen=True)
+class Picture:
+    png: bytes
+    caption: str
+
+
+@dataclass
+class CaseResult:
+    case: VectorCase
+    comparisons: list[Comparison] = field(default_factory=list)
+    """In data-flow order."""
+    troubles: list[Trouble] = field(default_factory=list)
+    """Those that do not belong to one comparison."""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def verdict(self) -> Outcome:
+        troubles = [*self.troubles, *(t for found in self.comparisons for t in found.troubles)]
+        if any(trouble.fails for trouble in troubles):
+            return "fail"
+        whole = all(found.matches for found in self.comparisons)
+        return "pass" if whole and self.checked and not troubles else "incomplete"
+
+    @property
+    def checked(self) -> dict[str, int]:
+        """How many words of each tap were compared. Stimulus that was dumped does not count."""
+        words = {c.tap: min(c.words, c.expected_words) for c in self.comparisons}
+        return {tap.name: words[tap.name] for tap in self.case.method.taps if words.get(tap.name)}
+
+    @property
+    def first(self) -> Place | None:
+        """In the earliest frame with a difference, the first tap: the rest may follow from it."""
+        places = (found.first for found in self.comparisons if found.first)
+        return min(places, key=lambda place: place.frame, default=None)
+
+    def to_dict(self) -> dict[str, Any]:
+        taps = [
+            {key: value for key, value in asdict(found).items() if key != "first"}
+            for found in self.comparisons
+        ]
+        return {
+            "name": self.case.name,
+            "verdict": self.verdict,
+            "size": str(self.case.size),
+            "frames": self.case.frames,
+            "taps": taps,
+            "troubles": [asdict(trouble) for trouble in self.troubles],
+            "notes": [] if self.verdict == "pass" else self.notes,
+        }
+
+
+@dataclass
+class Verdict:
+    vectors: VectorSet
+    scope: Scope
+    port: dict[str, Any] = field(default_factory=dict)
+    cases: list[CaseResult] = field(default_factory=list)
+    troubles: list[Trouble] = field(default_factory=list)
+    """Those of the vector set as a whole."""
+    diagnosis: Diagnosis | None = None
+    picture: Picture | None = None
+
+    @property
+    def verdict(self) -> Outcome:
+        outcomes = {result.verdict for result in self.cases}
+        if "fail" in outcomes:
+            return "fail"
+        return "pass" if outcomes == {"pass"} and not self.troubles else "incomplete"
+
+    def __bool__(self) -> bool:
+        """True only for a pass, so that `assert verify_port(...)` means what it seems to."""
+        return self.verdict == "pass"
+
+    @property
+    def first(self) -> Place | None:
+        return next((result.first for result in self.cases if result.first), None)
+
+    @property
+    def words(self) -> int:
+        return sum(sum(result.checked.values()) for result in self.cases)
+
+    @property
+    def unchecked(self) -> dict[str, list[str]]:
+        """The cases, and the taps, of which no word was compared."""
+        cases = {result.case.name for result in self.cases if result.checked}
+        taps = {name for result in self.cases for name in result.checked}
+        every = dict.fromkeys(tap.name for r in self.cases for tap in r.case.method.taps)
+        return {
+            "cases": [case.name for case in self.vectors.cases if case.name not in cases],
+            "taps": [name for name in every if name not in taps],
+        }
+
+    @property
+    def summary(self) -> str:
+        """One line, which states any narrowing and any tolerance."""
+        outcomes = [result.verdict for result in self.cases]
+        total = f"{len(outcomes)} case{'' if len(outcomes) == 1 else 's'}"
+        tolerance = {name: amount for name, amount in self.scope.tolerance.items() if amount}
+        if self.verdict == "pass":
+            text = f"{self.words:,} words in {total} match{'' if tolerance else ' exactly'}"
+        else:
+            fates = {"fail": "failed", "incomplete": "could not be checked in full"}
+            parts = [f"{outcomes.count(o)} of {total} {fates[o]}" for o in fates if o in outcomes]
+            text = "; ".join(parts + ["the vector set is damaged"] * bool(self.troubles))
+        if tolerance:
+            limits = ", ".join(
+                f"{amount} on {'every picture' if name == EVERY_PICTURE else name}"
+                for name, amount in tolerance.items()
+            )
+            used = sum(found.tolerated for result in self.cases for found in result.comparisons)
+            text += f"; with a tolerance of {limits}, which {used:,} words needed"
+        if narrowing := self.scope.narrowing():
+            text += f"; narrowed by {narrowing}"
+        return f"{self.verdict.upper()}: {text}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record that `--json` writes. docs/verify.md lists its keys."""
+        vectors, scope = self.vectors, self.scope
+        return {
+            "job": "verify",
+            "version": __version__,
+            "verdict": self.verdict,
+            "summary": self.summary,
+            **self._difference(),
+            "vectors": {
+                "path": str(vectors.path),
+                "sha256": sha256(vectors.path / manifest.NAME),
+                "command": vectors.manifest.command,
+                "config": vectors.manifest.config,
+            },
+            "port": self.port,
+            "narrowed": {
+                "cases": list(scope.cases),
+                "taps": list(scope.taps),
+                "stage": scope.stage,
+                "from": list(scope.start),
+            },
+            "tolerance": dict(scope.tolerance),
+            "words": self.words,
+            "unchecked": self.unchecked,
+            "troubles": [asdict(trouble) for trouble in self.troubles],
+            "cases": [result.to_dict() for result in self.cases],
+            "picture": self.picture
+            and {
+                "caption": self.picture.caption,
+                "png_base64": base64.b64encode(self.picture.png).decode(),
+            },
+        }
+
+    def _difference(self) -> dict[str, Any]:
+        first, found = self.first, self.diagnosis or Diagnosis()
+        if first is None:
+            return {"first": None, "causes": []} if self.verdict == "fail" else {}
+        tap = self.vectors.case(first.case).method.signals[first.tap]
+        place = {"case": first.case, "tap": first.tap, "frame": first.frame}
+        values = {"expected": first.expected, "actual": first.actual}
+        shrunk = found.shrunk
+        return {
+            "first": {**place, **coordinates(first, tap), **values},
+            "causes": [asdict(cause) for cause in found.causes],
+            "operands": {name: int(value) for name, value in found.operands.items()},
+            "pattern": found.pattern,
+            "shrunk": shrunk and {"text": shrunk.text, "path": shrunk.path and str(shrunk.path)},
+        }
