@@ -7,7 +7,7 @@ module enh_datapath #(
     parameter  int MaxWidth    = 1280,
     parameter  int MaxHeight   = 720,
     parameter  int MaxLevels   = 4,
-    parameter  bit HasAverage  = 1'b1,
+    parameter  int HasAverage  = 1,
     parameter  int InputBits   = 8,
     parameter  int FracBits    = 7,
     parameter  int CoefBits    = 15,
@@ -84,7 +84,7 @@ module enh_datapath #(
       .sync_i, .pixel_i, .sync_o(window_sync), .window_o(window)
   );
 
-  if (HasAverage) begin : g_average
+  if (HasAverage != 0) begin : g_average
     logic [Width-1:0] previous;
 
     enh_delay #(.Width(Width), .Clocks(enh_pkg::WindowLatency)) u_previous (

@@ -4,7 +4,7 @@ module enh_settings #(
     parameter int MaxWidth = 1280,
     parameter int MaxHeight = 720,
     parameter int MaxLevels = 4,
-    parameter bit HasAverage = 1'b1,
+    parameter int HasAverage = 1,
     parameter int InputBits = 8,
     parameter int CoefBits = 15
 ) (

@@ -5,7 +5,7 @@ module enhancer #(
     parameter  int MaxWidth    = 1280,             // 1..4096
     parameter  int MaxHeight   = 720,              // 1..4096
     parameter  int MaxLevels   = 4,                // 1..4
-    parameter  bit HasAverage  = 1'b1,             // 0 leaves out the frame average and its port
+    parameter  int HasAverage  = 1,                // 0 leaves out the frame average and its port
     parameter  int InputBits   = 8,                // 1..16
     parameter  int FracBits    = 7,                // F, 0..9
     parameter  int CoefBits    = 15,               // K, 4..17
@@ -76,7 +76,7 @@ module enhancer #(
       FracBits < 0 || FracBits > 9 || CoefBits < 4 || CoefBits > 17 ||
       LutFracBits < 0 || LutFracBits > 4 || LutFracBits > FracBits ||
       BinFracBits < 0 || BinFracBits > 4 || BinFracBits > FracBits ||
-      Rounding < 0 || Rounding > 2) begin : g_bad_parameter
+      Rounding < 0 || Rounding > 2 || HasAverage < 0 || HasAverage > 1) begin : g_bad_parameter
     $error("enhancer: a parameter is outside the range given beside it");
   end
 
@@ -221,7 +221,7 @@ module enhancer #(
       .data_o({m_axis_tuser, m_axis_tlast, m_axis_tdata[10:0]})
   );
 
-  if (HasAverage) begin : g_store
+  if (HasAverage != 0) begin : g_store
     enh_store_port #(.Width(Width)) u_store_port (
         .*,
         .averaging_i(averaging), .has_previous_i(has_previous), .start_i(start),

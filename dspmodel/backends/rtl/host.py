@@ -22,8 +22,12 @@ LATENCY = 47
 
 
 def blanking(method: Method) -> int:
-    """The most clocks that a frame takes beyond one for each pixel, when nothing else stalls it."""
-    return 320 + 13 * coefficients(method).mf_iterations
+    """The most clocks that a frame takes beyond one for each pixel, when nothing else stalls it.
+
+    A frame store is taken to answer on the clock after it is asked.
+    """
+    c = coefficients(method)
+    return 315 + 13 * c.mf_iterations + (3 if c.k_accumulate else 0)
 
 
 def source_files(folder: Path | None = None) -> list[Path]:

@@ -31,7 +31,7 @@ def budget_fpga(
     """Synthesise the smallest core for this config and size, and route it on an ECP5 `part`.
 
     `frames` only settle the input's depth, and the size if that is not given. Rates are for one
-    pass a frame, with the previous frame's statistics. docs/fpga.md lists the result's keys.
+    pass a frame, with the previous frame's statistics. docs/rtl.md lists the result's keys.
     """
     _check(fps, part, route)
     stream = None if frames is None else Stream(frames, config)

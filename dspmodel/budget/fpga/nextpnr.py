@@ -14,6 +14,9 @@ log = logging.getLogger(__name__)
 TARGET_MHZ = 74.25
 """The pixel clock of 720p60. The clock that is reached is reported, whether above or below."""
 
+# On the enhancer these give a faster clock than nextpnr's defaults, in less than half the time.
+_ALGORITHMS = ("--placer", "static", "--router", "router2", "--seed", "1")
+
 
 class Part(NamedTuple):
     flags: tuple[str, ...]
@@ -46,12 +49,13 @@ def program() -> str:
 
 
 def version() -> str:
-    return toolchain.run([program(), "--version"]).rpartition("(Version ")[2].strip(" )\n")
+    banner = toolchain.run([program(), "--version"])
+    return banner.rpartition("(Version ")[2].removeprefix("nextpnr-").strip(" )\n")
 
 
 def place_and_route(netlist: Path, part: str) -> Routed:
     """The result for a design of one clock, from the cache if it is there."""
-    flags = [*PARTS[part].flags, "--freq", str(TARGET_MHZ), "--seed", "1", "--timing-allow-fail"]
+    flags = [*PARTS[part].flags, "--freq", str(TARGET_MHZ), "--timing-allow-fail", *_ALGORITHMS]
 
     def build(out: Path) -> None:
         log.info("placing and routing on %s: this takes some minutes, and is then cached", part)

@@ -9,7 +9,7 @@ module enhancer_harness #(
     parameter int MaxWidth    = 4096,
     parameter int MaxHeight   = 4096,
     parameter int MaxLevels   = 4,
-    parameter bit HasAverage  = 1'b1,
+    parameter int HasAverage  = 1,
     parameter int InputBits   = 16,
     parameter int FracBits    = 7,
     parameter int CoefBits    = 15,

@@ -1,0 +1,35 @@
+"""The synthesised design, gate by gate, against the smoke suite."""
+
+import pytest
+
+from dspmodel import make_vectors, open_vectors
+from dspmodel.backends.rtl import VerilatorBackend, host
+from dspmodel.backends.rtl.backend import harness_files
+from dspmodel.backends.rtl.simulators import Design
+from dspmodel.budget.fpga import stages
+from dspmodel.config import build
+from dspmodel.frame import Size
+from sim.tb.netlist import write_verilog
+from sim.tb.scenes import EVERYTHING_ON
+from sim.tb.video import assert_same
+
+
+@pytest.mark.slow
+@pytest.mark.needs("yosys", "verilator")
+def test_the_ecp5_netlist_passes_the_smoke_suite(tmp_path):
+    parameters = host.parameters(build(EVERYTHING_ON), Size(720, 1280))
+    gates = write_verilog(stages.netlist(parameters, "ecp5"), tmp_path)
+    packages = [file for file in host.source_files() if file.stem.endswith("_pkg")]
+
+    class Gates(VerilatorBackend):
+        def design(self, rtl):
+            files = [*packages, gates, *harness_files()]
+            return Design("enhancer_harness", files, parameters, ["NETLIST"])
+
+    for name, config in {"default": None, "everything_on": EVERYTHING_ON}.items():
+        make_vectors(tmp_path / name, None, config, suite="smoke")
+        for case in open_vectors(tmp_path / name).cases:
+            backend = Gates(case.method, wanted=())
+            for actual, expected in zip(backend.run(case.stimuli()), case.signals(), strict=True):
+                for tap in backend.wanted:
+                    assert_same(f"{case.name}/{tap}", actual[tap], expected[tap])
