@@ -117,7 +117,7 @@ def _inputs(
         # A case's own settings are left aside, so it must not need another kind of input.
         usable = (c for c in cases if not any(key.startswith("input") for key in c.changes))
         return config, DEFAULT_SIZE, (case.frames for case in usable)
-    sources: Sequence[Source] = list_inputs(paths, raw) if each else [frames]
+    sources: Sequence[Source] = list_inputs(paths) if each else [frames]
     first = Stream(sources[0], config, raw)
     others = (Stream(source, first.config, raw).pixels() for source in sources[1:])
     return first.config, first.size, itertools.chain([first.pixels()], others)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PROVEN, PSNR, TITLES
+from dspmodel.budget.precision.goals import MEASURED, PROVEN, PSNR, TITLES
 
 Budget = Mapping[str, Any]
 _FRONT_ROWS = 16
@@ -30,7 +30,7 @@ def headline(budget: Budget) -> Iterator[str]:
     if proven is None:
         yield f"Proven: nothing. There is no proof for {budget['config']['method']}."
     else:
-        yield f"Proven: at most {_up(proven)} grey levels, for every input. {budget['assumes']}"
+        yield f"Proven: at most {rounded_up(proven)} grey levels. {budget['assumes']}"
         yield (
             f"Worst input found: {worst['error']:.4f} grey levels, "
             f"{worst['share_of_bound']:.1%} of the bound."
@@ -75,7 +75,7 @@ def _errors(budget: Budget) -> Table:
     rows = [
         (
             tap["name"],
-            _up(tap[PROVEN]),
+            rounded_up(tap[PROVEN]),
             _show(tap["max_error"]),
             _show(tap["rms_error"]),
             _show(tap["bias"], "+.4f"),
@@ -143,18 +143,19 @@ def _front(budget: Budget) -> Table:
     middle = front.index(chosen) if chosen in front else len(front)
     start = max(min(middle - _FRONT_ROWS // 2, len(front) - _FRONT_ROWS), 0)
     shown = front[start : start + _FRONT_ROWS]
-    figures = [key for key in (PROVEN, MEASURED, PSNR, AGREEMENT) if front[0].get(key) is not None]
+    keys = [key for key in front[0]["precision"] if len({p["precision"][key] for p in front}) > 1]
+    figures = [key for key in TITLES if any(point.get(key) is not None for point in front)]
     rows = [
         (
             "chosen" if point == chosen else "meets" if point["meets_goals"] else "misses",
-            *tuple(map(str, point["precision"].values())),
+            *(str(point["precision"][key]) for key in keys),
             f"{point['memory_bits']:,}",
             _multiplier(point),
-            *tuple(_up(point[key]) if key == PROVEN else _show(point[key]) for key in figures),
+            *((rounded_up if key == PROVEN else _show)(point[key]) for key in figures),
         )
         for point in shown
     ]
-    header = ("goals", *front[0]["precision"], "memory", "multiplier", *map(TITLES.get, figures))
+    header = ("goals", *keys, "memory", "multiplier", *(TITLES[key] for key in figures))
     return Table(f"Pareto front: {len(shown)} of its {len(front)} points", header, rows)
 
 
@@ -162,7 +163,7 @@ def _show(value: float | None, spec: str = ".4f") -> str:
     return "-" if value is None else format(value, spec)
 
 
-def _up(bound: float | None) -> str:
+def rounded_up(bound: float | None) -> str:
     """Rounded up, so that what is printed is still a bound."""
     return "-" if bound is None else f"{math.ceil(bound * 1e4) / 1e4:.4f}"
 

@@ -53,7 +53,7 @@ def _upper_end(
     # Both rises are monotone, so over a cell of t1 they are at most E1's at the cell's top and
     # E2's at its bottom. The first cell holds every t1 <= 0.
     t1 = np.linspace(0, first.high, _CELLS + 1)
-    t2 = np.minimum(second.high, joint.high + SLACK - weight * np.append(-np.inf, t1[:-1]))
+    t2 = np.minimum(second.high, joint.high + SLACK - weight * np.append(first.low, t1[:-1]))
     rise1, rise2 = rise(curves[0], t1), rise(curves[1], t2)
     at = int(np.argmax(rise1 + rise2))
 

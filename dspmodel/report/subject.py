@@ -1,0 +1,116 @@
+"""What is under review: a config, perhaps a vector set, and one frame to show stage by stage."""
+
+import itertools
+import logging
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dspmodel.config import Config, build, layered
+from dspmodel.errors import DspModelError, unknown
+from dspmodel.fixed import Array
+from dspmodel.io.frames import RawLayout, list_inputs
+from dspmodel.methods.taps import INPUT, Signals
+from dspmodel.output import sha256
+from dspmodel.report.records import Filed
+from dspmodel.report.section import Record, listed_hashes
+from dspmodel.stream import Source, Stream, as_paths
+from dspmodel.vectors import VectorSet, manifest, open_vectors
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Subject:
+    config: Config
+    signals: Signals
+    shown: str
+    """Says which frame the signals are of."""
+    vectors: VectorSet | None = None
+    hashes: dict[str, str] = field(default_factory=dict)
+
+
+def of_vectors(
+    vectors: VectorSet, records: Sequence[Filed], case: str | None, frame: int | None
+) -> Subject:
+    """Unless one is named, the frame is where a port first failed, or else of the busiest case."""
+    vectors.check()
+    for each in vectors.cases:
+        each.check()
+    digest = manifest_hash(vectors)
+    ours = (filed.record for filed in records if filed.vectors.get("sha256") == digest)
+    first: Record = next((record["first"] for record in ours if record.get("first")), {})
+    if case is None and isinstance(first, Mapping):
+        case = first.get("case")
+    busiest = max(vectors.cases, key=lambda each: _activity(each.load(INPUT)[-1]))
+    chosen = busiest if case is None else vectors.case(case)
+    if frame is None and isinstance(first, Mapping) and first.get("case") == chosen.name:
+        frame = min(first["frame"], chosen.frames - 1)
+    index, signals = _pick(chosen.signals(), frame, f"case {chosen.name}")
+    shown = f"Frame {index} of case {chosen.name} in {vectors.path}. {chosen.purpose}"
+    return Subject(
+        vectors.config, signals, shown, vectors, {str(vectors.path / manifest.NAME): digest}
+    )
+
+
+def of_frames(frames: Source, config: Config, raw: RawLayout | None, frame: int | None) -> Subject:
+    stream, paths = Stream(frames, config, raw), as_paths(frames)
+    files = list_inputs(paths) if paths else []
+    name = ", ".join(map(str, paths[:3])) + ", ..." * len(paths[3:4]) or "the given frames"
+    index, signals = _pick(stream.results(), frame, name)
+    hashes = listed_hashes({str(file): sha256(file) for file in files}, name)
+    return Subject(stream.config, signals, f"Frame {index} of {name}.", None, hashes)
+
+
+def of_suite(config: Config, case: str | None, frame: int | None) -> Subject:
+    cases = {each.name: (each, list(each.frames)) for each in build(config).suite("signoff", None)}
+    name = case or max(cases, key=lambda name: _activity(cases[name][1][-1]))
+    if name not in cases:
+        raise unknown("case", name, cases)
+    chosen, frames = cases[name]
+    stream = Stream(frames, {**config.to_dict(), **chosen.changes})
+    index, signals = _pick(stream.results(), frame, f"case {name}")
+    shown = f"Frame {index} of case {name} in the signoff suite. {chosen.purpose}"
+    return Subject(config, signals, shown)
+
+
+def recorded_vectors(records: Sequence[Filed]) -> VectorSet | None:
+    """The set that the first verdict was reached on, if it is still there and the same."""
+    for filed in (filed for filed in records if filed.vectors):
+        try:
+            vectors = open_vectors(str(filed.vectors.get("path")))
+            if manifest_hash(vectors) == filed.vectors.get("sha256"):
+                return vectors
+        except DspModelError:
+            pass
+        log.warning("%s: its vector set has moved or changed, so is not shown", filed.path)
+        break
+    return None
+
+
+def recorded_config(records: Sequence[Filed]) -> Config:
+    """That of the first record that has one, or else the defaults."""
+    return layered([(str(filed.path), filed.config) for filed in records if filed.config][:1])
+
+
+def manifest_hash(vectors: VectorSet) -> str:
+    return sha256(vectors.path / manifest.NAME)
+
+
+def _activity(pixels: Array) -> int:
+    """How many pixels differ both from the one before and from the one above."""
+    inner = pixels[1:, 1:]
+    return int(np.count_nonzero((inner != pixels[1:, :-1]) & (inner != pixels[:-1, 1:])))
+
+
+def _pick(run: Iterable[Signals], frame: int | None, name: str) -> tuple[int, Signals]:
+    """That frame, or the last."""
+    if frame is not None and frame < 0:
+        raise DspModelError(f"--frame {frame}: frames are counted from 0")
+    stop = None if frame is None else frame + 1
+    index, signals = deque(enumerate(itertools.islice(run, stop)), maxlen=1)[0]
+    if frame not in (None, index):
+        raise DspModelError(f"--frame {frame}: the last frame of {name} is {index}")
+    return index, signals

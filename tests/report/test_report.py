@@ -1,0 +1,177 @@
+import argparse
+import html
+import json
+import re
+import shlex
+import shutil
+
+import pytest
+
+import dspmodel
+from dspmodel.cli import options
+from dspmodel.methods import METHODS
+from dspmodel.output import sha256
+from dspmodel.report.section import command_for, listed_hashes
+from tests.strategies import random_config
+
+
+@pytest.fixture
+def report(review, tmp_path):
+    """Writes a report, and gives its checks' statuses and its text."""
+
+    def write(*records, **options):
+        rows = dspmodel.write_report(
+            tmp_path / "r.html", records=[*records, review.precision], **options
+        )
+        statuses = [(row["check"].partition(":")[0], row["status"]) for row in rows]
+        return statuses, html.unescape((tmp_path / "r.html").read_text())
+
+    return write
+
+
+def test_verdicts_hashes_and_what_was_not_tested(review, report):
+    statuses, text = report(review.passed, review.failed, vectors=review.vectors)
+    assert statuses == [
+        ("Port", "pass"),
+        ("Port", "fail"),
+        ("Vector set", "not run"),
+        ("Precision", "measured"),
+        ("Cycles", "not run"),
+        ("FPGA", "not run"),
+    ]
+    failure = json.loads(review.failed.read_text())
+    assert (
+        "frame 0, row 3, column 5: expected {expected}, got {actual}".format(**failure["first"])
+        in text
+    )
+    assert failure["picture"]["png_base64"] in text
+    assert "FPGA resources and clock were not measured." in text
+    for path in (review.vectors / "manifest.json", review.failed):
+        assert sha256(path) in text
+
+
+def test_frames_alone_and_the_command_that_repeats_the_report(cli, review, tmp_path):
+    out = tmp_path / "r.html"
+    words = [review.frames, "--set", "enhance.r=0.3", "--frame", 0, "--title", "-", "-o", out]
+    status, printed, _ = cli("report", *words)
+    first = out.read_text()
+    assert status == 0
+    assert "MEASURED    Precision" in printed
+    assert review.hostile not in first
+    *_, command = re.findall("<pre>(.*)</pre>", first)
+    out.unlink()
+    assert cli(*shlex.split(html.unescape(command))[1:]).status == 0
+    assert out.read_text() == first
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_nothing_but_a_method(method, tmp_path):
+    rows = dspmodel.write_report(tmp_path / "r.html", config={"method": method})
+    assert {row["status"] for row in rows} == {"measured", "not run"}
+    assert ("has no proven bound" in str(rows)) == (method != "enhancer")
+
+
+def test_a_pass_of_another_config_set_or_port_is_no_pass(review, report, tmp_path):
+    statuses, text = report(review.narrower, vectors=review.vectors)
+    assert ("Precision", "unrelated") in statuses
+    assert "another config (precision.coef_bits" in text
+
+    dspmodel.make_vectors(tmp_path / "other")
+    statuses, text = report(review.passed, review.failed, vectors=tmp_path / "other")
+    assert statuses[:2] == [("Port", "unrelated"), ("Port", "fail")]
+    assert "another vector set" in text
+
+    record = json.loads(review.passed.read_text())
+    record["port"]["files"] = {str(review.frames): "0" * 64}
+    statuses, text = report(record)
+    assert statuses[0] == ("Port", "unrelated")
+    assert "has changed since" in text
+
+
+def test_a_narrowed_or_unfinished_check_says_so(cli, review, report, tmp_path):
+    words = ["verify", review.vectors, "--json", tmp_path / "v.json"]
+    assert cli(*words, "--backend", "model", "--tap", "mf").status == 0
+    assert re.search("These taps were not compared: .*enhanced", report(tmp_path / "v.json")[1])
+    assert cli(*words, "--dumps", tmp_path / "missing").status == 2
+    assert report(tmp_path / "v.json")[0][0] == ("Port", "incomplete")
+
+
+def test_survivors_of_a_weak_set(cli, report, tmp_path):
+    dspmodel.make_vectors(tmp_path / "weak", [[1, 2]])
+    assert cli("qualify", tmp_path / "weak", "--json", tmp_path / "q.json").status == 1
+    statuses, text = report(tmp_path / "q.json")
+    assert ("Vector set", "fail") in statuses
+    assert json.loads((tmp_path / "q.json").read_text())["survived"][0] in text
+
+
+@pytest.mark.needs("cc")
+@pytest.mark.parametrize(("fps", "status"), [(25, "pass"), (1e6, "fail")])
+def test_cycles(report, fps, status):
+    budget = dspmodel.budget_cycles(size="16x8", fps=fps)
+    statuses, text = report(budget)
+    assert ("Cycles", status) in statuses
+    assert f"{max(budget['cycles_per_frame']) / 128:.1f} cycles a pixel" in text
+    assert "The two chips over 3 rows" in text
+
+
+@pytest.mark.slow
+@pytest.mark.needs("yosys")
+def test_fpga(report):
+    budget = dspmodel.budget_fpga(route=False)
+    statuses, text = report(budget)
+    assert ("FPGA", "measured") in statuses
+    assert f"{budget['ecp5']['total']['luts']:,} LUTs" in text
+    assert "It was not routed" in text
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("{", "not valid JSON"),
+        ("[]", "is not what --json writes"),
+        ('{"job": "verify", "verdict": "pass"}', "not a whole record of verify: it lacks 'port'"),
+        ('{"budget": "fpga", "ecp5": 1}', "not a whole record of fpga"),
+    ],
+)
+def test_bad_records(cli, review, tmp_path, content, message):
+    (tmp_path / "bad.json").write_text(content)
+    status, _, err = cli(
+        "report", tmp_path / "bad.json", review.precision, "-o", tmp_path / "r.html"
+    )
+    assert status == 2
+    assert f"bad.json: {message}" in err
+    assert not (tmp_path / "r.html").exists()
+
+
+def test_bad_requests(cli, review, tmp_path):
+    out, damaged = tmp_path / "r.html", shutil.copytree(review.vectors, tmp_path / "damaged")
+    next(damaged.glob("*/e1.npy")).write_bytes(b"")
+    out.write_text("mine")
+    for words, message in (
+        ([review.vectors, "--frame", 2], "the last frame of case"),
+        ([review.vectors, "--case", "none"], "unknown case"),
+        ([review.vectors, "--set", "enhance.r=1"], "has its own frames and config"),
+        ([review.vectors, damaged], "one vector set"),
+        ([review.frames, "--case", "flat"], "frames were given"),
+        ([damaged], "is damaged"),
+        ([review.vectors, review.precision], "is not as dspmodel wrote it"),
+    ):
+        status, _, err = cli("report", *words, "-o", out)
+        assert status == 2
+        assert message in err
+    assert out.read_text() == "mine"
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_rebuilt_command_gives_the_same_config(seed):
+    config = dspmodel.Config(random_config(seed)).to_dict()
+    parser = argparse.ArgumentParser()
+    options.add_config_arguments(parser)
+    args = parser.parse_args(shlex.split(command_for([], config))[1:])
+    assert options.config_from(args).to_dict() == config
+
+
+def test_many_files_share_a_hash_that_depends_on_each():
+    files = {f"{n:02}.png": str(n) for n in range(20)}
+    assert list(listed_hashes(files, "x")) == ["the 20 files of x"]
+    assert listed_hashes(files, "x") != listed_hashes({**files, "19.png": "other"}, "x")
