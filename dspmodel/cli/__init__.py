@@ -7,6 +7,7 @@ import argparse
 import importlib
 import logging
 import os
+import shlex
 import signal
 import sys
 from collections.abc import Mapping, Sequence
@@ -52,6 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     handlers = {stop: signal.signal(stop, signal.default_int_handler) for stop in stops}
     try:
         args = _parser(words).parse_args(words)
+        args.command_line = shlex.join(["dspmodel", *words])
         status: int = args.main(args)
         sys.stdout.flush()
         return status
