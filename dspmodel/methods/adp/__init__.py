@@ -7,12 +7,15 @@ from itertools import pairwise
 from dspmodel.fixed import Format
 from dspmodel.frame import Size
 from dspmodel.methods.adp import edge_model, linking
+from dspmodel.methods.adp.faults import faults
 from dspmodel.methods.adp.ideal import pyramid, segment
 from dspmodel.methods.adp.settings import PRESETS, AdpSettings
+from dspmodel.methods.adp.suites import SUITES
 from dspmodel.methods.base import Case, Stage
 from dspmodel.methods.diffusion.ideal import Law
 from dspmodel.methods.diffusion.method import Diffusing
-from dspmodel.methods.diffusion.suites import Canvas, shared_cases
+from dspmodel.methods.diffusion.suites import Canvas
+from dspmodel.methods.fault import Declaration
 from dspmodel.methods.taps import INPUT, Constant, Signals, Tap
 from dspmodel.methods.view import Viewer
 
@@ -86,7 +89,10 @@ class Adp(Diffusing):
         return {**dict(zip(self.chain, levels, strict=True)), **segment(levels)}
 
     def suite(self, name: str, size: Size | None) -> Iterable[Case]:
-        return shared_cases(Canvas(self, size), name)
+        return (case for cases in SUITES[name] for case in cases(Canvas(self, size)))
+
+    def faults(self) -> Iterable[Declaration]:
+        return faults(self)
 
     def viewer(self) -> Viewer:
         from dspmodel.methods.adp.viewer import AdpViewer

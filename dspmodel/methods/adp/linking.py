@@ -23,7 +23,7 @@ def link(alu: Alu, children: Array, parents: Array) -> Array:
 
 
 def hand_down(values: Array, links: Array) -> Array:
-    return np.asarray(np.choose(links, candidates(values, links.shape), mode="wrap"))
+    return np.asarray(np.choose(links, candidates(values, links.shape), mode="clip"))
 
 
 def segmented(alu: Alu, root: Array, *links: Array) -> Array:

@@ -50,9 +50,12 @@ class Step:
 
     def __call__(self, alu: Alu, x: Array, stride: int = 1) -> Array:
         """The weights sum to at most 1 and there is one rounding, so the result needs no clamp."""
-        centre = x[::stride, ::stride]
-        flows = self.flow(alu.at("flow"), alu.op(neighbours)(x, stride) - centre)
-        return np.asarray(centre + alu.op(self.change)(alu, flows))
+        change = alu.op(self.change)(alu, self.flows(alu, x, stride))
+        return np.asarray(x[::stride, ::stride] + change)
+
+    def flows(self, alu: Alu, x: Array, stride: int = 1) -> Array:
+        """Into every `stride`-th pixel, from the north, south, west and east."""
+        return self.flow(alu.at("flow"), alu.op(neighbours)(x, stride) - x[::stride, ::stride])
 
     def flow(self, alu: Alu, difference: Array) -> Array:
         shift = self.precision.frac_bits - self.precision.lut_frac_bits

@@ -11,8 +11,11 @@ from dspmodel.frame import Size
 from dspmodel.methods.base import Case, Stage
 from dspmodel.methods.diffusion.ideal import Law
 from dspmodel.methods.diffusion.method import Diffusing
-from dspmodel.methods.diffusion.suites import Canvas, shared_cases
+from dspmodel.methods.diffusion.suites import Canvas
+from dspmodel.methods.fault import Declaration
+from dspmodel.methods.perona_malik.faults import faults
 from dspmodel.methods.perona_malik.settings import PRESETS, PeronaMalikSettings
+from dspmodel.methods.perona_malik.suites import SUITES
 from dspmodel.methods.perona_malik.viewer import DiffusionViewer
 from dspmodel.methods.taps import INPUT, Constant, Signals, Tap
 from dspmodel.methods.view import Viewer
@@ -67,7 +70,10 @@ class PeronaMalik(Diffusing):
         return {**taps, "enhanced": np.clip(taps[self.chain[-1]], 0, 255)}
 
     def suite(self, name: str, size: Size | None) -> Iterable[Case]:
-        return shared_cases(Canvas(self, size), name)
+        return (case for cases in SUITES[name] for case in cases(Canvas(self, size)))
+
+    def faults(self) -> Iterable[Declaration]:
+        return faults(self)
 
     def viewer(self) -> Viewer:
         return DiffusionViewer(self)
