@@ -98,6 +98,10 @@ def describe(place: Place, tap: Tap) -> str:
     return f"frame {place.frame}{where}: expected {expected}, got {actual}"
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def _place(case: str, tap: str, expected: Array, given: Words, index: int) -> Place:
     known = index < given.values.size and not given.unknown[index]
     actual = int(given.values[index]) if known else None
@@ -116,12 +120,12 @@ def _range(tap: Tap) -> str:
 def _length(kind: str, words: int, shape: tuple[int, ...]) -> str:
     expected = math.prod(shape)
     if kind == "empty":
-        return f"is empty, and should have {expected:,} words"
-    text = f"is too {kind}: {words:,} words, not {expected:,}"
+        return f"is empty, and should have {counted(expected, 'word')}"
+    text = f"is too {kind}: {counted(words, 'word')}, not {expected:,}"
     gap = abs(words - expected)
     for unit, size in (("frame", math.prod(shape[1:])), ("line", math.prod(shape[2:]))):
         if size > 1 and gap % size == 0:
-            return f"{text} (by {gap // size:,} {unit}{'s' if gap > size else ''})"
+            return f"{text} (by {counted(gap // size, unit)})"
     return text
 
 

@@ -28,7 +28,7 @@ class Scope:
     @property
     def singled_out(self) -> Sequence[str]:
         """The only taps to compare. If there are none, all that the port gives is compared."""
-        return [self.stage] if self.stage else self.taps
+        return self.taps if self.stage is None else [self.stage]
 
     def select(self, vectors: VectorSet) -> list[VectorCase]:
         """The cases to run. A scope that could let anything at all pass is refused."""

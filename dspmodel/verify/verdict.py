@@ -7,7 +7,7 @@ from typing import Any, Literal
 from dspmodel import __version__
 from dspmodel.output import sha256
 from dspmodel.vectors import VectorCase, VectorSet, manifest
-from dspmodel.verify.comparison import Comparison, coordinates
+from dspmodel.verify.comparison import Comparison, coordinates, counted
 from dspmodel.verify.evidence import Diagnosis, Place
 from dspmodel.verify.ports.base import Trouble
 from dspmodel.verify.scope import EVERY_PICTURE, Scope
@@ -112,10 +112,10 @@ class Verdict:
     def summary(self) -> str:
         """One line, which states any narrowing and any tolerance."""
         outcomes = [result.verdict for result in self.cases]
-        total = f"{len(outcomes)} case{'' if len(outcomes) == 1 else 's'}"
+        total = counted(len(outcomes), "case")
         tolerance = {name: amount for name, amount in self.scope.tolerance.items() if amount}
         if self.verdict == "pass":
-            text = f"{self.words:,} words in {total} match{'' if tolerance else ' exactly'}"
+            text = f"{counted(self.words, 'word')} in {total} matched{' exactly' * (not tolerance)}"
         else:
             fates = {"fail": "failed", "incomplete": "could not be checked in full"}
             parts = [f"{outcomes.count(o)} of {total} {fates[o]}" for o in fates if o in outcomes]
@@ -126,7 +126,7 @@ class Verdict:
                 for name, amount in tolerance.items()
             )
             used = sum(found.tolerated for result in self.cases for found in result.comparisons)
-            text += f"; with a tolerance of {limits}, which {used:,} words needed"
+            text += f"; with a tolerance of {limits}, which {counted(used, 'word')} needed"
         if narrowing := self.scope.narrowing():
             text += f"; narrowed by {narrowing}"
         return f"{self.verdict.upper()}: {text}"

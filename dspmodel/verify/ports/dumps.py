@@ -10,7 +10,7 @@ from dspmodel.errors import DspModelError
 from dspmodel.io.dumps import ReadOptions
 from dspmodel.vectors import VectorSet, manifest
 from dspmodel.verify.ports.base import Job, Port, Response, Trouble
-from dspmodel.verify.ports.files import DumpReader, entries, resembles
+from dspmodel.verify.ports.files import DumpReader, entries
 
 
 class Dumps(Port):
@@ -82,13 +82,11 @@ class Dumps(Port):
     def _survey(self, vectors: VectorSet) -> None:
         """Account for whatever lies beside the cases' folders."""
         cases = {case.name for case in vectors.cases}
-        taps = {tap.name for case in vectors.cases for tap in case.method.taps}
+        signals = {name: tap for case in vectors.cases for name, tap in case.method.signals.items()}
         for path in entries(self._path):
-            if path.is_file() and resembles(path, taps):
+            if path.name not in cases and self._reader.pass_over(path, str(path), signals):
                 text = f"{path} belongs to no case; move it into a case's folder"
                 self._strays.append(Trouble("stray", text))
-            elif path.name not in cases:
-                self._reader.pass_over(path, str(path))
 
 
 def _case_names(folder: Path) -> list[str]:

@@ -1,7 +1,7 @@
 """Reading the dumps in a folder, so that no file is passed over in silence."""
 
 import difflib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,7 +29,7 @@ class DumpReader:
         self._options = replace(options, radix_hint=10) if decimal else options
         golden = (vectors.path / name for name in vectors.manifest.files)
         self._golden = {_identity(path): path for path in golden if path.is_file()}
-        self._coefficients = {name.rpartition("/")[2] for name in vectors.manifest.files}
+        self._coefficients = {Path(name).stem for name in vectors.manifest.files if "/" not in name}
 
     def read(self, files: Iterable[tuple[Tap, Path]], root: Path | None = None) -> Response:
         """Each file as its tap. Messages name files from `root`."""
@@ -56,21 +56,27 @@ class DumpReader:
         signals, files, strays = job.method.signals, [], []
         for path in entries:
             origin = str(path.relative_to(root) if root else path)
-            if path.stem in signals:
-                if not self._only or path.stem in self._only:
-                    files.append((signals[path.stem], path))
-            elif not self._only and (meant := resembles(path, signals)):
-                text = f"{origin} is not named as a tap; call it {meant}{path.suffix} or move it"
-                strays.append(Trouble("stray", text))
-            else:
-                self.pass_over(path, origin)
+            if path.stem not in signals:
+                if meant := self.pass_over(path, origin, signals):
+                    text = (
+                        f"{origin} is not named as a tap; call it {meant}{path.suffix} or move it"
+                    )
+                    strays.append(Trouble("stray", text))
+            elif not self._only or path.stem in self._only:
+                files.append((signals[path.stem], path))
         response = self.read(files, root)
         return replace(response, troubles=[*response.troubles, *strays])
 
-    def pass_over(self, path: Path, origin: str) -> None:
-        """List an entry as not read, unless it is a copy of a set's coefficients."""
-        if path.name not in self._coefficients and origin not in self.ignored:
+    def pass_over(self, path: Path, origin: str, signals: Mapping[str, Tap]) -> str | None:
+        """Note an entry as not read; or, if it seems meant as a tap in scope, give that name."""
+        if path.stem in self._coefficients:
+            return None
+        meant = _resembles(path, signals)
+        if meant and signals[meant].feeds and (not self._only or meant in self._only):
+            return meant
+        if origin not in self.ignored:
             self.ignored.append(origin)
+        return None
 
     def _refuse_golden(self, tap: Tap, path: Path) -> None:
         """Stimulus may be linked from the set, but an output may not."""
@@ -85,7 +91,7 @@ def entries(folder: Path) -> list[Path]:
     return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
 
 
-def resembles(path: Path, names: Iterable[str]) -> str | None:
+def _resembles(path: Path, names: Iterable[str]) -> str | None:
     """The signal that a dump file was probably meant to be."""
     if not has_dump_extension(path):
         return None

@@ -44,6 +44,26 @@ def hashes(files: Iterable[Path]) -> dict[str, str]:
     return {str(path): sha256(path) for path in files}
 
 
+def description(job: Job) -> dict[str, object]:
+    """What a port may be told of a case. Its name, which leads to the expected files, is not."""
+
+    def declared(name: str) -> dict[str, object]:
+        number = job.method.signals[name].format
+        return {"shape": job.shape(name), "bits": number.bits, "signed": number.signed}
+
+    settings = job.method.settings
+    return {
+        "width": job.size.width,
+        "height": job.size.height,
+        "frames": job.frames,
+        "stage": job.stage,
+        "inputs": {name: declared(name) for name in job.inputs},
+        "outputs": {name: declared(name) for name in job.outputs},
+        "constants": {constant.name: constant.value for constant in job.method.constants},
+        "config": settings.model_dump(exclude=set(settings.host_only)),
+    }
+
+
 def time_limit(job: Job, given: float | None, base: float, rate: float = 5000) -> float:
     """The user's limit for a case, or else `base` seconds and one for each `rate` pixels."""
     if given is None:

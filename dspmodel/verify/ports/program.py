@@ -17,7 +17,7 @@ from dspmodel.vectors import VectorSet
 from dspmodel.vectors.writer import write_constants
 from dspmodel.verify.ports.base import Job, Port, Response
 from dspmodel.verify.ports.files import DumpReader, entries
-from dspmodel.verify.ports.process import fresh_folder, supervise, time_limit
+from dspmodel.verify.ports.process import description, fresh_folder, supervise, time_limit
 
 _SHELL_WORD = re.compile(
     r"""(?P<redirect>>\s*)?(?P<flag>[-\w]+=)?"""
@@ -55,13 +55,17 @@ class ProgramPort(Port):
 
     def run(self, job: Job) -> Response:
         with fresh_folder() as folder:
-            facts = self._stage(job, folder)
+            self._stage(job, folder)
             staged = {path.name for path in folder.iterdir()}
             trouble = supervise(
                 ["/bin/sh", "-c", self._anchored(job, staged)],
                 folder,
                 time_limit(job, self._timeout, base=20),
-                {f"DSPMODEL_{key.upper()}": str(value) for key, value in facts.items()},
+                {
+                    "DSPMODEL_WIDTH": str(job.size.width),
+                    "DSPMODEL_HEIGHT": str(job.size.height),
+                    "DSPMODEL_FRAMES": str(job.frames),
+                },
             )
             written = [path for path in entries(folder) if path.name not in staged]
             response = self._reader.read_entries(written, job, folder)
@@ -69,7 +73,7 @@ class ProgramPort(Port):
             return response
         return replace(response, troubles=[trouble, *response.troubles])
 
-    def _stage(self, job: Job, folder: Path) -> dict[str, object]:
+    def _stage(self, job: Job, folder: Path) -> None:
         """Write the stimulus, the coefficients and a description of the case."""
         write_constants(folder, job.method.constants, self._formats)
         for name, frames in job.inputs.items():
@@ -79,18 +83,7 @@ class ProgramPort(Port):
                 with open_writer(path, kind, number, frames.shape[1:]) as file:
                     for frame in range(job.frames):
                         file.write(frames[frame, ...])
-        facts = {"width": job.size.width, "height": job.size.height, "frames": job.frames}
-        settings = job.method.settings
-        description = {
-            **facts,
-            "stage": job.stage,
-            "inputs": {name: _declaration(job, name) for name in job.inputs},
-            "outputs": {name: _declaration(job, name) for name in job.outputs},
-            "constants": {constant.name: constant.value for constant in job.method.constants},
-            "config": settings.model_dump(exclude=set(settings.host_only)),
-        }
-        (folder / "case.json").write_text(json.dumps(description) + "\n")
-        return {**facts, "stage": job.stage or ""}
+        (folder / "case.json").write_text(json.dumps(description(job)) + "\n")
 
     def _anchored(self, job: Job, staged: set[str]) -> str:
         """The command, with paths from the user's folder made to work from the fresh one.
@@ -105,7 +98,12 @@ class ProgramPort(Port):
             name = _plain(word)
             path, real = Path(name), self._home / name
             is_dump = name.removeprefix("./") in {f"{s}{path.suffix}" for s in job.method.signals}
-            if path in local or (is_dump and has_dump_extension(path)) or not _is_path(name, real):
+            if (
+                path.is_absolute()
+                or path in local
+                or (is_dump and has_dump_extension(path))
+                or not _is_path(name, real)
+            ):
                 return word[0]
             if real.resolve().is_relative_to(self._vectors):
                 return word[0]
@@ -126,8 +124,3 @@ def _is_path(name: str, real: Path) -> bool:
         return real.exists() if os.sep in name else real.is_file() and not shutil.which(name)
     except OSError:  # too long for a name: a script given inline, say
         return False
-
-
-def _declaration(job: Job, name: str) -> dict[str, object]:
-    number = job.method.signals[name].format
-    return {"shape": job.shape(name), "bits": number.bits, "signed": number.signed}

@@ -75,6 +75,7 @@ class CPort(Port):
                 folder,
                 time_limit(job, self._timeout, base=10),
                 {"UBSAN_OPTIONS": os.environ.get("UBSAN_OPTIONS", "") + ":halt_on_error=1"},
+                leaves="finished",
             )
             words = [each for tap in job.computed if (each := _written(folder, tap.name))]
         if trouble and (overrun := re.search(r"\| (overrun: .*)\Z", trouble.text)):

@@ -146,5 +146,5 @@ int main(int argc, char **argv) {
         dspmodel_port(atoi(argv[1]), atoi(argv[2]), frame);
         for (size_t n = 0; n < buffer_count; n++) end_frame(&buffers[n]);
     }
-    return EXIT_SUCCESS;
+    return fopen("finished", "w") ? EXIT_SUCCESS : EXIT_FAILURE; /* the port did not call exit */
 }

@@ -176,7 +176,7 @@ class RtlPort(Port):
             "seed": self._wiring.seed,
             "latency": self._wiring.patience(max(stream.beats for stream in plan.sources)),
             "setup": next((str(path.absolute()) for path in self._setup), None),
-            "facts": {**{c.name: c.value for c in job.method.constants}, **facts(job)},
+            "case": process.description(job),
         }
         with process.fresh_folder() as folder:
             self._furnish(folder, job)

@@ -137,7 +137,7 @@ def _ghdl(design: Design, folder: Path) -> Model:
     compiled = folder / top.lower()  # GHDL's mcode back end makes no program
     run = [str(compiled)] if compiled.is_file() else [ghdl, "-r", *options, top]
     run += [f"-g{name}={value}" for name, value in design.parameters.items()]
-    tree = toolchain.run([*run, "--disp-tree=port", "--no-run"], folder, _BUILD_SECONDS)
+    tree = toolchain.run([*run, "--disp-tree=port", "--stop-time=0ns"], folder, _BUILD_SECONDS)
     ports = re.findall(r"^[+`]-(\w+) \[port (in|out|buffer)\]", tree, re.MULTILINE)
     run += [f"--vpi={_library('ghdl')}", "--ieee-asserts=disable"]
     trusting = {"COCOTB_TRUST_INERTIAL_WRITES": "1"}

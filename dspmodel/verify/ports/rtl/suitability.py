@@ -18,7 +18,7 @@ def objection(
     """Why the job does not suit the design. `loaded` are constants that it takes from files."""
     reasons: dict[str, list[str]] = {}
     if wiring.size is not None and as_size(wiring.size) != job.size:
-        reasons[f"is built for frames of {wiring.size}"] = ["--size", wiring.size]
+        reasons[f"is built for frames of {wiring.size}"] = []
     if unloaded := unloaded_statistics(job, plan):
         if job.stage:
             return f"this stage is fed {unloaded[0]}: name its port with --pin {unloaded[0]}=PORT"
@@ -32,7 +32,8 @@ def objection(
         reasons[f"has {', '.join(fixed)} fixed, which this case changes"] = _pinning(vectors, job)
     if not reasons:
         return None
-    flags = shlex.join(word for words in reasons.values() for word in words)
+    size = ["--size", wiring.size] if wiring.size else []
+    flags = shlex.join([*size, *(word for words in reasons.values() for word in words)])
     return (
         f"the design {', and '.join(reasons)}. Make a set that suits it:\n"
         f"{vectors.manifest.command or 'dspmodel vectors -o vectors'} {flags}"

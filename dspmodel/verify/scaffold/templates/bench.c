@@ -176,7 +176,7 @@ int main(void) {
         printf("FAIL: %lu errors in %lu words\n", errors, compared);
         return EXIT_FAILURE;
     }
-    printf("PASS: %lu words in %d cases match exactly", compared, count);
+    printf("PASS: %lu words in %d cases matched exactly", compared, count);
     if (strcmp(narrowing, "-") != 0) printf("; narrowed by %s", narrowing);
     printf("\n");
     return EXIT_SUCCESS;

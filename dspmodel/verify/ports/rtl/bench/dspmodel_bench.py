@@ -220,7 +220,7 @@ class Bench:
         if self.plan["setup"]:
             clock = Clock(self.clock.handle, 10, "ns")
             clock.start()
-            await runpy.run_path(self.plan["setup"])["setup"](self.board.dut, self.plan["facts"])
+            await runpy.run_path(self.plan["setup"])["setup"](self.board.dut, self.plan["case"])
             await self.clock.handle.rising_edge
             await self.half
             clock.stop()
