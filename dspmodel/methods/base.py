@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from dspmodel.fixed import Array, Format
 from dspmodel.frame import Size
 from dspmodel.methods.accuracy import Cost, Proof
-from dspmodel.methods.fault import Fault
+from dspmodel.methods.fault import Declaration
 from dspmodel.methods.settings import Settings
 from dspmodel.methods.taps import INPUT, Constant, Signals, Tap
 from dspmodel.methods.view import Viewer
@@ -90,13 +90,17 @@ class Method(ABC):
     def viewer(self) -> Viewer:
         """A fresh viewer for one sequence."""
 
-    def faults(self) -> Iterable[Fault]:
+    def faults(self) -> Iterable[Declaration]:
         """Mistakes peculiar to this method, beyond those that any site or tap can have."""
         return ()
 
     def proof(self) -> Proof | None:
         """Bounds on each tap's range and error over all inputs, if any are known."""
         return None
+
+    @abstractmethod
+    def operations(self) -> float:
+        """An estimate of the adds, multiplies, compares, shifts and table reads for each pixel."""
 
     def cost(self, size: Size) -> Cost:
         """A rough count: the tables, a line of each tap, and a frame of each that remembers."""

@@ -3,6 +3,7 @@
 It is drawn with Pillow, in a tenth of the time that a plotting library takes to load and draw.
 """
 
+import io
 import math
 from collections.abc import Sequence
 from functools import cache
@@ -31,8 +32,7 @@ def write_overview(
     panels = [_input_panel(method, seen.signals[INPUT]), *viewer.panels(seen.signals, seen.view)]
     chart = viewer.chart(seen.signals)
     columns = 3 if len(panels) in (3, 5, 6) else 2
-    rows, aspect = math.ceil(len(panels) / columns), np.divide(*seen.signals[INPUT].shape[:2])
-    height = int(np.clip(round(WIDTH * aspect), WIDTH // 4, WIDTH))
+    rows, height = math.ceil(len(panels) / columns), _well_height(seen.signals[INPUT], WIDTH)
     across, down, top = WIDTH + GAP, HEADING + height + GAP, HEADING + GAP + GAP // 2
     below = HEADING + CHART_HEIGHT + GAP if chart else 0
     sheet = Image.new("RGB", (GAP + columns * across, top + rows * down + below), PAPER)
@@ -41,12 +41,30 @@ def write_overview(
     for n, panel in enumerate(panels):
         x, y = GAP + n % columns * across, top + n // columns * down
         sheet.paste(_heading(panel.title, panel.caption, WIDTH), (x, y))
-        sheet.paste(_picture(panel, height), (x, y + HEADING))
+        sheet.paste(_picture(panel, WIDTH, height), (x, y + HEADING))
     if chart:
         y = top + rows * down
         sheet.paste(_heading(chart.title, chart.caption, inner), (GAP, y))
         sheet.paste(_chart(chart, inner), (GAP, y + HEADING))
     sheet.save(path, "PNG", compress_level=1)
+
+
+def contact_sheet(panels: Sequence[Panel], columns: int = 6, width: int = 400) -> bytes:
+    """Pictures of one size in a grid, as a PNG file."""
+    height = _well_height(panels[0].picture, width)
+    across, down = width + GAP // 2, HEADING + height + GAP // 2
+    size = GAP // 2 + columns * across, GAP // 2 + math.ceil(len(panels) / columns) * down
+    sheet, file = Image.new("RGB", size, PAPER), io.BytesIO()
+    for n, panel in enumerate(panels):
+        x, y = GAP // 2 + n % columns * across, GAP // 2 + n // columns * down
+        sheet.paste(_heading(panel.title, panel.caption, width), (x, y))
+        sheet.paste(_picture(panel, width, height), (x, y + HEADING))
+    sheet.save(file, "PNG")
+    return file.getvalue()
+
+
+def _well_height(picture: Array, width: int) -> int:
+    return min(max(round(width * len(picture) / picture.shape[1]), width // 4), width)
 
 
 def _input_panel(method: Method, counts: Array) -> Panel:
@@ -71,14 +89,14 @@ def _heading(title: str, caption: str, width: int, size: int = 17) -> Image.Imag
     return strip
 
 
-def _picture(panel: Panel, height: int) -> Image.Image:
+def _picture(panel: Panel, width: int, height: int) -> Image.Image:
     """Fitted to its well. Pixels stay square blocks when enlarged, and boxes are drawn after."""
     picture = Image.fromarray(panel.picture)
-    scale = min(WIDTH / picture.width, height / picture.height)
+    scale = min(width / picture.width, height / picture.height)
     size = max(round(picture.width * scale), 1), max(round(picture.height * scale), 1)
     resampling = Image.Resampling.NEAREST if scale >= 2 else Image.Resampling.BICUBIC
-    well = Image.new("RGB", (WIDTH, height), WELL)
-    corner = (WIDTH - size[0]) // 2, (height - size[1]) // 2
+    well = Image.new("RGB", (width, height), WELL)
+    corner = (width - size[0]) // 2, (height - size[1]) // 2
     well.paste(picture.resize(size, resampling), corner)
     for box in panel.boxes:
         _outline(ImageDraw.Draw(well), box, scale, corner)

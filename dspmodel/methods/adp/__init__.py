@@ -94,6 +94,10 @@ class Adp(Diffusing):
     def faults(self) -> Iterable[Declaration]:
         return faults(self)
 
+    def operations(self) -> float:
+        """A step of 25 on a third of the pixels, linking of 12 on four thirds, and 3 for edges."""
+        return 27
+
     def viewer(self) -> Viewer:
         from dspmodel.methods.adp.viewer import AdpViewer
 

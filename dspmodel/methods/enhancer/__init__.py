@@ -12,7 +12,7 @@ from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.presets import PRESETS
 from dspmodel.methods.enhancer.settings import EnhancerSettings
 from dspmodel.methods.enhancer.taps import statistics_in, taps
-from dspmodel.methods.fault import Fault
+from dspmodel.methods.fault import Declaration
 from dspmodel.methods.taps import Constant, Signals, Tap
 from dspmodel.methods.view import Viewer
 
@@ -66,7 +66,7 @@ class Enhancer(Method):
 
         return EnhancerViewer(self)
 
-    def faults(self) -> Iterable[Fault]:
+    def faults(self) -> Iterable[Declaration]:
         from dspmodel.methods.enhancer.faults import faults
 
         return faults(self)
@@ -75,6 +75,11 @@ class Enhancer(Method):
         from dspmodel.methods.enhancer.bounds.proof import prove
 
         return prove(self.settings, self.coefficients)
+
+    def operations(self) -> float:
+        """A step is 4 and a low-pass 8; the window, both gains, the sum and M_f's count make 20."""
+        c = self.coefficients
+        return 28 + 4 * bool(c.k_accumulate) + 10 * bool(c.k_smooth) + 23 * len(c.k_levels)
 
     def cost(self, size: Size) -> Cost:
         return cost(self.coefficients, size)

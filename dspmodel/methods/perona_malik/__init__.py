@@ -75,5 +75,9 @@ class PeronaMalik(Diffusing):
     def faults(self) -> Iterable[Declaration]:
         return faults(self)
 
+    def operations(self) -> float:
+        """With the flow between each pair of neighbours worked out once."""
+        return 15 * self.settings.diffuse.iterations * (3 if self.settings.colour else 1)
+
     def viewer(self) -> Viewer:
         return DiffusionViewer(self)

@@ -1,0 +1,57 @@
+"""`dspmodel compare`."""
+
+import argparse
+from pathlib import Path
+
+from dspmodel.cli import options, reading
+from dspmodel.cli.tables import print_rows
+from dspmodel.output import write_json
+from dspmodel.study.comparison import compare
+
+_USUAL = {"gaussian": "5", "speckle": "0.2"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", metavar="INPUT", nargs="+", type=Path)
+    parser.add_argument("-o", "--output", metavar="DIR", type=Path, help="for sheet.png, table.csv")
+    parser.add_argument("--reference", metavar="PATH", type=Path, help="the clean frames")
+    parser.add_argument("--mask", metavar="PATH", type=Path, help="the targets, for S/N")
+    parser.add_argument(
+        "--noise",
+        metavar="KIND[:AMOUNT]",
+        type=_noise,
+        help="add gaussian:5 (in grey levels) or speckle:0.2 (a share of the grey)",
+    )
+    parser.add_argument("--limit", metavar="N", type=int, default=8, help="frames to use (8)")
+    parser.add_argument("--json", metavar="FILE", type=Path, help="for `dspmodel report`")
+    reading.add_frame_arguments(parser)
+    options.add_config_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    result = compare(
+        args.inputs,
+        options.config_from(args),
+        output=args.output,
+        reference=args.reference,
+        mask=args.mask,
+        noise=args.noise,
+        limit=args.limit,
+        raw=reading.raw_layout(args),
+    )
+    print_rows(result["rows"])
+    print("", *result["notes"], sep="\n")
+    print(f"Wrote {args.output / 'sheet.png'}" if args.output else "-o DIR writes a contact sheet.")
+    if args.json:
+        write_json(args.json, {**result, "command": args.command_line})
+    return 0
+
+
+def _noise(text: str) -> tuple[str, float]:
+    kind, _, amount = text.partition(":")
+    try:
+        return kind, float(amount or _USUAL[kind])
+    except (KeyError, ValueError):
+        raise argparse.ArgumentTypeError(
+            f"'{text}' is not like gaussian:5 or speckle:0.2"
+        ) from None

@@ -1,0 +1,88 @@
+"""The config as integers."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain
+from typing import Self, get_args
+
+import numpy as np
+
+from dspmodel.fixed import Format, Rounding, nearest
+from dspmodel.methods.contourlet.curves import low_curve, low_knee, wedge_curve
+from dspmodel.methods.contourlet.noise_gains import noise_weights, threshold_factors
+from dspmodel.methods.contourlet.settings import ContourletSettings
+from dspmodel.methods.contourlet.transform import FILTERS, Filters
+from dspmodel.methods.taps import Constant
+from dspmodel.methods.window import Window
+
+MODES = ("fixed", "auto", "off")
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    frac_bits: int
+    coef_bits: int
+    lut_bits: int
+    rounding: Rounding
+    mode: str
+    window: Window
+    wedges: tuple[int, ...]
+    filters: Filters
+    noise_weights: tuple[int, ...]
+    threshold_factors: tuple[tuple[int, ...], ...]
+    low_table: tuple[int, ...]
+    wedge_table: tuple[int, ...]
+    low_knee: int
+    wedge_knee: int
+
+    @classmethod
+    def design(cls, settings: ContourletSettings) -> Self:
+        precision, gain, wedges = settings.precision, settings.gain, tuple(settings.bands.wedges)
+        steps = 1 << precision.lut_bits
+        x = np.arange(steps + 1) / steps
+
+        def words(values: Iterable[float]) -> tuple[int, ...]:
+            return tuple(nearest(value * 2**precision.coef_bits) for value in values)
+
+        return cls(
+            frac_bits=precision.frac_bits,
+            coef_bits=precision.coef_bits,
+            lut_bits=precision.lut_bits,
+            rounding=precision.rounding,
+            mode=gain.mode,
+            window=Window.design(settings.input, precision.frac_bits),
+            wedges=wedges,
+            filters=FILTERS.quantised(precision.coef_bits),
+            noise_weights=words(noise_weights(wedges)),
+            threshold_factors=tuple(map(words, threshold_factors(wedges, gain.sigmas))),
+            low_table=words(low_curve(x, gain)),
+            wedge_table=words(wedge_curve(x, gain)),
+            low_knee=nearest(low_knee(gain) * steps),
+            wedge_knee=nearest(gain.b * steps),
+        )
+
+    def constants(self) -> list[Constant]:
+        byte, index = Format(8), Format(self.lut_bits + 1)
+        weight = Format(self.coef_bits + 2, self.coef_bits, signed=True)
+        factor = Format(self.coef_bits + 8, self.coef_bits)
+        rounding = get_args(Rounding).index(self.rounding)
+        thresholds = tuple(chain(*self.threshold_factors))
+        return [
+            Constant("frac_bits", byte, self.frac_bits, "F"),
+            Constant("coef_bits", byte, self.coef_bits, "K"),
+            Constant("lut_bits", byte, self.lut_bits, "L"),
+            Constant("rounding", byte, rounding, "0 half_up, 1 floor, 2 half_even"),
+            *self.window.constants(),
+            Constant("mode", byte, MODES.index(self.mode), "0 fixed, 1 auto, 2 off"),
+            Constant("low_knee", index, self.low_knee, "the index for the low band's mean"),
+            Constant("wedge_knee", index, self.wedge_knee, "the index for a wedge's mean"),
+            Constant("wedge_counts", byte, self.wedges, "for each level, finest first"),
+            *(
+                Constant(name, weight, tuple(map(int, weights)), "from the centre outward")
+                for name, weights in self.filters._asdict().items()
+            ),
+            Constant("noise_weights", factor, self.noise_weights, "for each finest wedge"),
+            Constant("threshold_factors", factor, thresholds, "for each level's wedges in turn"),
+            Constant("low_table", factor, self.low_table, "I(i / 2^L; z, w)"),
+            Constant("wedge_table", factor, self.wedge_table, "(k2 / k1) f(i / 2^L)"),
+        ]

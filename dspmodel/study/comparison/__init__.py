@@ -1,0 +1,135 @@
+"""Every method and baseline on the same frames: a contact sheet and a table."""
+
+import base64
+import csv
+import itertools
+import math
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from dspmodel import __version__
+from dspmodel.config import Config, ConfigLike, named
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array
+from dspmodel.frame import Size
+from dspmodel.io.frames import RawLayout, list_inputs
+from dspmodel.methods.view import Panel
+from dspmodel.methods.window import Window
+from dspmodel.output import output_folder, progress
+from dspmodel.runs.overview import contact_sheet
+from dspmodel.stream import Source, Stream, as_paths
+from dspmodel.study.comparison.contenders import contenders
+from dspmodel.study.measures import Regions, errors, grey, with_noise
+
+_EIGHT_BITS = {"input": {"bits": 8, "black": 0, "white": 255}}
+NOTES = (
+    "Contrast is the variance of the picture scaled to 0..1. Clipping raises it, and hides noise.",
+    "Background noise is the deviation within the input's flattest 8x8 tiles. S/N is the target's "
+    "grey above theirs, over that; without a mask the target is the input's brightest 0.5%.",
+    "Operations and memory are estimates for a streaming design; all else is measured.",
+)
+
+
+def compare(
+    frames: Source,
+    config: ConfigLike = None,
+    *,
+    output: str | os.PathLike[str] | None = None,
+    reference: Source | None = None,
+    mask: Source | None = None,
+    noise: tuple[str, float] | None = None,
+    limit: int = 8,
+    raw: RawLayout | None = None,
+) -> dict[str, Any]:
+    """Run every method and baseline on the first `limit` frames, each as a still.
+
+    `reference` holds clean frames and `mask` target masks: one for each frame, or one for all.
+    `noise`, as ("gaussian", 5) or ("speckle", 0.2), is added first, and the frames themselves are
+    then the reference. `output` is a folder for the sheet and the table.
+    """
+    if limit < 1:
+        raise DspModelError(f"the limit is {limit} frames, but must be at least 1")
+    config = Config(config)
+    stills = list(itertools.islice(_stills(frames, config, raw), limit + 1))
+    notes = [*NOTES, *([f"Only the first {limit} frames were used."] * (len(stills) > limit))]
+    stills = stills[:limit]
+    cleans = _matched("reference", reference, stills, raw)
+    masks = _matched("mask", mask, [(pixels, Config()) for pixels, _ in stills], None)
+
+    figures: dict[str, list[dict[str, float]]] = defaultdict(list)
+    panels = []
+    for n, (frame, _) in enumerate(progress(stills, len(stills))):
+        clean = frame if noise and cleans[n] is None else cleans[n]
+        regions, size = Regions.of(frame if clean is None else clean, masks[n]), Size(*frame.shape)
+        shown = with_noise(frame, *noise, seed=f"compare/{n}") if noise else frame
+        for contender in contenders(config.updated(_EIGHT_BITS), size):
+            picture = grey(contender.run(shown))
+            measured = regions.quality(picture) | ({} if clean is None else errors(picture, clean))
+            measured["operations_per_pixel"] = contender.operations
+            measured["memory_bits_per_pixel"] = contender.memory_bits / frame.size
+            figures[contender.name].append(measured)
+            if n == 0:
+                caption = "contrast {contrast:.3f}, noise {background_noise:.1f}".format(**measured)
+                panels.append(Panel(contender.name, picture, caption))
+
+    rows = [{"name": name, **_means(each)} for name, each in figures.items()]
+    sheet = contact_sheet(panels)
+    if output is not None:
+        _write(Path(output), rows, sheet)
+    return {
+        "job": "compare",
+        "version": __version__,
+        "frames": len(stills),
+        "noise": noise and list(noise),
+        "rows": rows,
+        "notes": notes,
+        "picture": {"png_base64": base64.b64encode(sheet).decode(), "caption": "The first frame"},
+    }
+
+
+def _stills(
+    source: Source, config: Config, raw: RawLayout | None
+) -> Iterator[tuple[Array, Config]]:
+    """Each frame windowed to 8-bit grey, so that all see the same pixels, with that window."""
+    window = {key: value for key, value in named(config).items() if key.startswith("input.")}
+    paths = as_paths(source)
+    for each in list_inputs(paths) if paths else [source]:
+        stream = Stream(each, window, raw)
+        to_grey = Window.design(stream.method.settings.input, 0).ideal
+        yield from ((grey(to_grey(pixels)), stream.config) for pixels in stream.pixels())
+
+
+def _matched(
+    kind: str, source: Source | None, stills: Sequence[tuple[Array, Config]], raw: RawLayout | None
+) -> Sequence[Array | None]:
+    """A companion for each frame, seen through that frame's window."""
+    if source is None:
+        return [None] * len(stills)
+    found = []
+    for n, (frame, window) in enumerate(stills):
+        companions = [pixels for pixels, _ in itertools.islice(_stills(source, window, raw), n + 2)]
+        if 1 < len(companions) <= n:
+            raise DspModelError(f"the {kind} has {len(companions)} frames, for {len(stills)}")
+        found.append(companions[min(n, len(companions) - 1)])
+        if found[n].shape != frame.shape:
+            sizes = f"{Size(*found[n].shape)}, but the frame is {Size(*frame.shape)}"
+            raise DspModelError(f"the {kind} for frame {n} is {sizes}")
+    return found
+
+
+def _means(frames: Sequence[Mapping[str, float]]) -> dict[str, float | None]:
+    """None stands for a figure that is infinite or undefined in any frame."""
+    means = {key: sum(frame[key] for frame in frames) / len(frames) for key in frames[0]}
+    return {key: mean if math.isfinite(mean) else None for key, mean in means.items()}
+
+
+def _write(output: Path, rows: Sequence[Mapping[str, Any]], sheet: bytes) -> None:
+    with output_folder(output, "compare") as folder:
+        (folder / "sheet.png").write_bytes(sheet)
+        with (folder / "table.csv").open("w", newline="") as file:
+            table = csv.DictWriter(file, list(rows[0]))
+            table.writeheader()
+            table.writerows(rows)
