@@ -19,6 +19,7 @@ _PUBLIC = {
     "open_vectors": "vectors",
     "convert": "io.conversion",
     "verify_port": "verify",
+    "write_scaffold": "verify.scaffold",
     "qualify": "verify.qualification",
     "budget_precision": "budget.precision",
     "budget_cycles": "budget.cycles",

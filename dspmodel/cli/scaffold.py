@@ -6,7 +6,6 @@ from pathlib import Path
 
 from dspmodel.cli import wiring
 from dspmodel.verify.scaffold import LANGUAGES, write_scaffold
-from dspmodel.verify.scope import Scope
 
 _COMMANDS = {
     "sv": "iverilog -g2012 -s bench -o bench coefficients_pkg.sv YOUR_FILES bench.sv && vvp bench",
@@ -24,9 +23,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    scope = Scope(args.case, args.tap, args.stage, args.start)
-    top, layers = args.top or "dut", wiring.wiring_from(args)
-    write_scaffold(args.vectors, args.output, args.language, scope, top, layers)
+    write_scaffold(
+        args.vectors,
+        args.output,
+        args.language,
+        *wiring.wiring_from(args),
+        top=args.top or "dut",
+        cases=args.case,
+        taps=args.tap,
+        stage=args.stage,
+        start=args.start,
+    )
     print(f"Wrote a bench to {args.output}. Run it there, with any tool; for example:")
     print(f"  cd {shlex.quote(str(args.output))} && {_COMMANDS[args.language]}")
     return 0

@@ -2,8 +2,6 @@
 
 import argparse
 import logging
-import shlex
-import sys
 from pathlib import Path
 
 from dspmodel.backends import BACKENDS
@@ -63,7 +61,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    vars(args).setdefault("command_line", shlex.join(["dspmodel", *sys.argv[1:]]))
     _record_unfinished(args, "the check did not finish")  # an earlier pass must not outlive this
     try:
         verdict = verify_port(

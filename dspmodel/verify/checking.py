@@ -13,7 +13,7 @@ from dspmodel.verify.comparison import compare
 from dspmodel.verify.evidence import Diagnosis, Evidence, Place
 from dspmodel.verify.picture import draw_difference
 from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
-from dspmodel.verify.scope import EVERY_PICTURE, Scope
+from dspmodel.verify.scope import Names, Scope
 from dspmodel.verify.verdict import CaseResult, Verdict
 
 log = logging.getLogger(__name__)
@@ -23,10 +23,10 @@ def verify_port(
     vectors: str | os.PathLike[str] | VectorSet,
     port: Port,
     *,
-    cases: Sequence[str] | str = (),
-    taps: Sequence[str] | str = (),
+    cases: Names = (),
+    taps: Names = (),
     stage: str | None = None,
-    start: Sequence[str] | str = (),
+    start: Names = (),
     tolerance: int | Mapping[str, int] = 0,
     diagnose: bool = True,
     shrink: str | os.PathLike[str] | None = None,
@@ -38,9 +38,7 @@ def verify_port(
     that has been shrunk to a tiny case is saved as a vector set in the folder `shrink`.
     """
     vectors = vectors if isinstance(vectors, VectorSet) else open_vectors(vectors)
-    if not isinstance(tolerance, Mapping):
-        tolerance = {EVERY_PICTURE: tolerance} if tolerance else {}
-    scope = Scope(_names(cases), _names(taps), stage, _names(start), tolerance)
+    scope = Scope.of(cases, taps, stage, start, tolerance)
     selected = scope.select(vectors)
     verdict = Verdict(vectors, scope, troubles=_damage(vectors, ""))
     with closing(port):
@@ -60,10 +58,6 @@ def verify_port(
             save_to = None if shrink is None else Path(shrink)
             verdict.diagnosis = _diagnose(evidence, verdict.first, port, save_to)
     return verdict
-
-
-def _names(names: Sequence[str] | str) -> list[str]:
-    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
 
 
 def _damage(vectors: VectorSet, folder: str) -> list[Trouble]:
@@ -119,7 +113,7 @@ def _diagnose(
 
         return diagnose(evidence, first, port, save_to)
     except Exception as error:
-        if os.environ.get("DSPMODEL_DEBUG") and not isinstance(error, DspModelError | ImportError):
+        if os.environ.get("DSPMODEL_DEBUG") and not isinstance(error, DspModelError):
             raise
         log.warning("the difference could not be diagnosed: %s", error)
         return None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.methods.base import Method
@@ -11,6 +12,7 @@ from dspmodel.vectors import VectorCase, VectorSet
 from dspmodel.verify.ports.base import Job, upstream
 
 EVERY_PICTURE = "*"
+Names = Sequence[str] | str
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,24 @@ class Scope:
     """Signals further back than the stage's own feeds, from which it is computed."""
     tolerance: Mapping[str, int] = field(default_factory=dict)
     """In units of a tap's last bit, by tap or for EVERY_PICTURE."""
+
+    @classmethod
+    def of(
+        cls,
+        cases: Names,
+        taps: Names,
+        stage: str | None,
+        start: Names,
+        tolerance: int | Mapping[str, int] = 0,
+    ) -> Self:
+        """From a job's arguments, where one name stands for a list of it."""
+
+        def listed(names: Names) -> list[str]:
+            return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+
+        if not isinstance(tolerance, Mapping):
+            tolerance = {EVERY_PICTURE: tolerance} if tolerance else {}
+        return cls(listed(cases), listed(taps), stage, listed(start), tolerance)
 
     @property
     def singled_out(self) -> Sequence[str]:

@@ -25,7 +25,7 @@ def as_text(verdict: Verdict) -> str:
     notes = dict.fromkeys(note for r in verdict.cases if r.verdict != "pass" for note in r.notes)
     if advice := [*explanation(verdict), *notes]:
         lines += ["", *advice]
-    return "\n".join([*lines, "", *_coverage(verdict), verdict.summary])
+    return "\n".join([*lines, "", *_coverage(verdict), *verdict.caveats, verdict.summary])
 
 
 def case_troubles(result: CaseResult) -> Iterator[str]:
@@ -63,6 +63,8 @@ def _coverage(verdict: Verdict) -> Iterator[str]:
         for kind, names in unchecked.items():
             if names:
                 yield f"Not compared ({kind}): {', '.join(_some(names, 12))}"
+    if reading := verdict.port.get("reading"):
+        yield f"Read with: {', '.join(f'{key} = {value}' for key, value in reading.items())}"
     if ignored := verdict.port.get("ignored"):
         yield f"Not named as a case or tap, so not read: {', '.join(_some(ignored, 12))}"
 

@@ -109,6 +109,20 @@ class Verdict:
         }
 
     @property
+    def caveats(self) -> list[str]:
+        """What a pass on this set does not show."""
+        echoed: dict[str, bool] = {}
+        for result in self.cases if self.verdict == "pass" and not self.scope.stage else ():
+            method = result.case.method
+            for name in (tap.loads for tap in method.stimulus if tap.loads in result.checked):
+                echoed[str(name)] = echoed.get(str(name), True) and not method.live
+        names = " and ".join(name for name, always in echoed.items() if always)
+        return [
+            f"In these cases a port could give {names} by copying the stimulus. "
+            "The signoff suite, or statistics=previous, rules that out."
+        ] * bool(names)
+
+    @property
     def summary(self) -> str:
         """One line, which states any narrowing and any tolerance."""
         outcomes = [result.verdict for result in self.cases]
@@ -156,6 +170,7 @@ class Verdict:
             "tolerance": dict(scope.tolerance),
             "words": self.words,
             "unchecked": self.unchecked,
+            "caveats": self.caveats,
             "troubles": [asdict(trouble) for trouble in self.troubles],
             "cases": [result.to_dict() for result in self.cases],
             "picture": self.picture

@@ -19,7 +19,8 @@ typedef struct {
 } filter;
 
 static filter low, blur[LEVELS], spread[LEVELS];
-static uint32_t greys[256], bins[LEVELS][256];
+static uint32_t greys[256];
+static uint32_t bins[LEVELS][256];
 
 /* gcc and clang shift negative numbers arithmetically. */
 static int32_t round_shift(int32_t value, int bits) { return (value + (1 << (bits - 1))) >> bits; }

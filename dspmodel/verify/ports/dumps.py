@@ -38,6 +38,7 @@ class Dumps(Port):
             "name": str(self._path),
             "files": self._reader.hashes,
             "ignored": self._reader.ignored,
+            "reading": self._reader.choices,
         }
 
     def run(self, job: Job) -> Response:

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from dspmodel.errors import DspModelError
@@ -24,6 +24,8 @@ class DumpReader:
         """If `only` names taps, the files of the others are left alone."""
         self.hashes: dict[str, str] = {}
         self.ignored: list[str] = []
+        self.choices = {key: value for key, value in asdict(options).items() if value}
+        """What the user said of the files. Some of it, such as a field, leaves bits unchecked."""
         self._only = only
         decimal = "txt" in vectors.manifest.formats
         self._options = replace(options, radix_hint=10) if decimal else options

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import shlex
 import signal
 import subprocess
@@ -16,6 +17,7 @@ from dspmodel.output import sha256
 from dspmodel.verify.ports.base import Job, Trouble
 
 _QUOTED_BYTES, _QUOTED_LINES = 4000, 12
+_CONTROL = re.compile("[\0-\x1f\x7f-\x9f]")
 
 
 @contextmanager
@@ -106,7 +108,7 @@ def supervise(
             process.wait()
         log.seek(max(0, log.seek(0, os.SEEK_END) - _QUOTED_BYTES))
         last = log.read().decode(errors="replace").strip().splitlines()[-_QUOTED_LINES:]
-    quote = "".join(f"\n| {line}" for line in last)
+    quote = "".join(f"\n| {_CONTROL.sub(' ', line)}" for line in last)
     if status is None:
         return Trouble("hang", f"hung: it was killed after {seconds:g} s (see --timeout){quote}")
     if status:

@@ -51,6 +51,7 @@ class ProgramPort(Port):
             "name": self._command,
             "files": self._files,
             "ignored": self._reader.ignored,
+            "reading": self._reader.choices,
         }
 
     def run(self, job: Job) -> Response:

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-from collections.abc import Sequence
 from pathlib import Path
 
 from dspmodel.errors import unknown
@@ -13,7 +12,7 @@ from dspmodel.verify.ports.c import HEADER
 from dspmodel.verify.ports.rtl.wiring import Wiring, WiringLike
 from dspmodel.verify.scaffold.c import write_c_bench
 from dspmodel.verify.scaffold.hdl import write_hdl_bench
-from dspmodel.verify.scope import Scope
+from dspmodel.verify.scope import Names, Scope
 
 LANGUAGES = ("sv", "vhdl", "c")
 
@@ -22,22 +21,28 @@ def write_scaffold(
     vectors: str | os.PathLike[str],
     output: str | os.PathLike[str],
     language: str,
-    scope: Scope | None = None,
+    *wiring: WiringLike,
     top: str = "dut",
-    wiring: Sequence[WiringLike] = (),
+    cases: Names = (),
+    taps: Names = (),
+    stage: str | None = None,
+    start: Names = (),
 ) -> None:
-    """Write the bench, its data, the set's coefficients, and empty folders for its dumps."""
+    """Write the bench, its data, the set's coefficients, and empty folders for its dumps.
+
+    `language` is "sv", "vhdl" or "c". The other arguments are as for `verify_port` and `RtlPort`.
+    """
     if language not in LANGUAGES:
         raise unknown("language", language, LANGUAGES)
-    golden, scope = open_vectors(vectors), scope or Scope()
-    cases = scope.select(golden)
+    golden, scope = open_vectors(vectors), Scope.of(cases, taps, stage, start)
+    selected = scope.select(golden)
     with output_folder(Path(output), "scaffold") as folder:
-        write_constants(folder, cases[0].method.constants, ["memh"])
+        write_constants(folder, selected[0].method.constants, ["memh"])
         (folder / "data").mkdir()
-        for case in cases:
+        for case in selected:
             (folder / "dumps" / case.name).mkdir(parents=True)
         if language == "c":
             shutil.copyfile(HEADER, folder / HEADER.name)
-            write_c_bench(folder, cases, scope)
+            write_c_bench(folder, selected, scope)
         else:
-            write_hdl_bench(folder, golden, cases, scope, language, top, Wiring.load(*wiring))
+            write_hdl_bench(folder, golden, selected, scope, language, top, Wiring.load(*wiring))

@@ -1,11 +1,12 @@
 """C sources against `dspmodel_port.h`, built with the user's compiler around a guarding harness."""
 
+import errno
 import math
 import os
 import re
 import shlex
-from collections.abc import Iterable
-from contextlib import ExitStack, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +68,7 @@ class CPort(Port):
         ]
         arguments = [job.size.width, job.size.height, job.frames, job.stage or ""]
         arguments += [word for buffer in buffers for word in buffer]
-        with fresh_folder() as folder:
+        with fresh_folder() as folder, _runnable_here():
             for name, values in {**given, **job.inputs}.items():
                 values.astype(np.int32).tofile(folder / f"{name}.i32")
             trouble = supervise(
@@ -108,6 +109,18 @@ class CPort(Port):
         command = [*self._compiler, _HARNESS, *units, *self._flags]
         toolchain.run([*command, *(f"-I{i}" for i in includes), "-lm", "-o", folder / "port"])
         return folder / "port"
+
+
+@contextmanager
+def _runnable_here() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno != errno.ENOEXEC:
+            raise
+        raise DspModelError(
+            "that compiler builds for another machine; run a cross-build with --exec"
+        ) from None
 
 
 def _written(folder: Path, tap: str) -> Words | None:

@@ -98,7 +98,10 @@ def _icarus(design: Design, folder: Path) -> Model:
     command += ["-s", top, "-s", "dspmodel_waves", "-o", str(program), *design.flags]
     command += [f"-P{top}.{name}={verilog_literal(v)}" for name, v in design.parameters.items()]
     command += [f"-I{path}" for path in design.includes]
-    log = toolchain.run([*command, *design.units, folder / "dumper.v"], timeout=_BUILD_SECONDS)
+    try:
+        log = toolchain.run([*command, *design.units, folder / "dumper.v"], timeout=_BUILD_SECONDS)
+    except DspModelError as error:
+        raise DspModelError(f"{error}\n--simulator verilator takes more SystemVerilog.") from None
     if complaint := re.search(r"(?:warning|error): (.*(?:parameter .* not found|defparam).*)", log):
         raise DspModelError(f"iverilog: {complaint[1]}")
     scope = rf'\.scope module, "{re.escape(top)}" "[^"]*" \d+ \d+;(.*?)(?:\.scope|\Z)'

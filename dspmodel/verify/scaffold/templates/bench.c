@@ -39,7 +39,7 @@ static void give_up(const char *what, const char *name) {
 static void check_finished(void) {
     if (finished) return;
     printf("FAIL: the bench did not reach its end\n");
-    fflush(stdout);
+    fflush(NULL);
     _Exit(EXIT_FAILURE);
 }
 

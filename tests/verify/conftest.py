@@ -1,0 +1,91 @@
+"""Small vector sets, their dumps, and a way to run `verify` and read its record."""
+
+import json
+import shutil
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from dspmodel.config import Config
+from dspmodel.methods.base import Case
+from dspmodel.vectors.writer import write_set
+
+
+@pytest.fixture(scope="session")
+def make_set(tmp_path_factory):
+    """A set of seeded noise. Each case is given as name=(frames, height, width[, planes])."""
+
+    def make(config=None, formats=("memh",), **shapes):
+        rng, folder = np.random.default_rng(4), tmp_path_factory.mktemp("set") / "vectors"
+        cases = [
+            (Config(config), Case(name, "Noise.", rng.integers(0, 256, shape, dtype=np.uint8)))
+            for name, shape in shapes.items()
+        ]
+        write_set(folder, cases, formats, "dspmodel vectors -o vectors")
+        return folder
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def two_cases(make_set):
+    return make_set(small=(1, 3, 4), moving=(3, 6, 8))
+
+
+@pytest.fixture(scope="session")
+def one_case(make_set):
+    return make_set(only=(2, 6, 8))
+
+
+@pytest.fixture(scope="session")
+def live_case(make_set):
+    return make_set({"statistics": "previous"}, only=(3, 6, 8))
+
+
+@pytest.fixture
+def dumps_of(tmp_path):
+    """What a right port would have written for a set."""
+
+    def copy(vectors):
+        ignore = shutil.ignore_patterns("manifest.json")
+        return shutil.copytree(vectors, tmp_path / "dumps", ignore=ignore)
+
+    return copy
+
+
+@pytest.fixture
+def verify(cli, tmp_path):
+    """Runs the command, and checks that its status, last line and JSON tell the same story."""
+
+    def run(*words, diagnose=False):
+        path = tmp_path / "verdict.json"
+        done = cli("verify", *words, "--json", path, *([] if diagnose else ["--no-diagnosis"]))
+        record = json.loads(path.read_text())
+        assert done.status == ["pass", "fail", "incomplete"].index(record["verdict"])
+        assert "error" in record or done.out.splitlines()[-1] == record["summary"]
+        cases = record.get("cases", [])
+        holders = [record, *cases, *(tap for case in cases for tap in case["taps"])]
+        return SimpleNamespace(
+            verdict=record["verdict"],
+            record=record,
+            text=done.out + done.err,
+            cases={case["name"]: case["verdict"] for case in cases},
+            kinds={trouble["kind"] for each in holders for trouble in each.get("troubles", [])},
+        )
+
+    return run
+
+
+@pytest.fixture
+def edited(tmp_path):
+    """A copy of a source file with one change."""
+
+    def edit(source, old, new):
+        text, copy = Path(source).read_text(), tmp_path / Path(source).name
+        assert text.count(old) == 1
+        copy.write_text(text.replace(old, new))
+        return copy
+
+    return edit

@@ -1,0 +1,168 @@
+import shutil
+
+import numpy as np
+import pytest
+
+import dspmodel
+from dspmodel.io.dumps import EXTENSIONS
+
+
+@pytest.fixture
+def dumps(two_cases, dumps_of):
+    return dumps_of(two_cases)
+
+
+def golden(vectors, case, tap):
+    return dspmodel.open_vectors(vectors).case(case).load(tap)
+
+
+@pytest.mark.parametrize("kind", EXTENSIONS)
+def test_every_format_that_we_write_is_read(verify, make_set, dumps_of, kind):
+    """The set is in another format, so it tells nothing of these files."""
+    dumps = dumps_of(make_set(formats=[kind], only=(2, 5, 7)))
+    vectors, other = make_set(only=(2, 5, 7)), make_set({"enhance.r": 0.4}, only=(2, 5, 7))
+    flags = ["--radix", 10] if kind == "txt" else []
+    done = verify(vectors, "--dumps", dumps, *flags)
+    assert (done.verdict, done.record["unchecked"]["taps"]) == ("pass", [])
+    assert verify(other, "--dumps", dumps, *flags).record["first"]["tap"] == "row_lowpass"
+
+
+@pytest.mark.parametrize(
+    ("change", "verdict", "kind", "message"),
+    [
+        (lambda words: [], "incomplete", "empty", "is empty"),
+        (lambda words: words[:-1], "fail", "short", "143 words, not 144"),
+        (lambda words: words[:-8], "fail", "short", "(by 1 line)"),
+        (lambda words: [*words, "00"], "fail", "long", "expected nothing more, got 0"),
+        (lambda words: words * 2, "fail", "long", "(by 3 frames)"),
+        (lambda words: [*words[:-1], "xx"], "fail", "unknown-bits", "row 5, column 7"),
+        (lambda words: ["1" + words[0], *words[1:]], "fail", "too-wide", "8 bits (0..255)"),
+        (lambda words: [*words[:9], "oops"], "incomplete", "unreadable", "enhanced.memh"),
+    ],
+)
+def test_each_bad_dump_has_its_own_message(
+    verify, two_cases, dumps, change, verdict, kind, message
+):
+    words = [f"{word:02x}" for word in golden(two_cases, "moving", "enhanced").flat]
+    (dumps / "moving/enhanced.memh").write_text("\n".join(change(words)))
+    done = verify(two_cases, "--dumps", dumps)
+    assert (done.cases, done.kinds) == ({"small": "pass", "moving": verdict}, {kind})
+    assert message in done.text
+
+
+def test_no_matching_files(verify, two_cases, tmp_path):
+    (tmp_path / "out").mkdir()
+    done = verify(two_cases, "--dumps", tmp_path / "out")
+    assert done.verdict == "incomplete"
+    assert "no matching files" in done.text
+    assert "no such file" in verify(two_cases, "--dumps", tmp_path / "none").text
+
+
+def test_stimulus_alone_checks_nothing(verify, one_case, tmp_path):
+    (tmp_path / "out").mkdir()
+    shutil.copy(one_case / "only/input.memh", tmp_path / "out")
+    done = verify(one_case, "--dumps", tmp_path / "out")
+    assert (done.verdict, done.record["words"]) == ("incomplete", 0)
+
+
+@pytest.mark.parametrize("name", ["lowpass.csv", "lowpass.npy"])
+def test_two_dumps_of_a_tap_must_both_match(verify, two_cases, dumps, name):
+    values, path = golden(two_cases, "small", "lowpass"), dumps / "small" / name
+    for change, verdict in ((0, "pass"), (1, "fail")):
+        if path.suffix == ".npy":
+            np.save(path, values + change)
+        else:
+            np.savetxt(path, values[0] + change, "%d", ",")
+        assert verify(two_cases, "--dumps", dumps).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "small/lowpas.memh",
+        "small/Lowpass.hex",
+        "small/dut_e1_out.txt",
+        "small/activity_4.memh",
+        "enhanced.memh",
+    ],
+)
+def test_a_misnamed_dump_bars_a_pass(verify, two_cases, dumps, name):
+    (dumps / name).write_text("00\n")
+    done = verify(two_cases, "--dumps", dumps)
+    assert (done.verdict, done.kinds) == ("incomplete", {"stray"})
+    assert name in done.text
+
+
+def test_other_files_are_listed(verify, two_cases, dumps):
+    (dumps / "older").mkdir()
+    for name in ("small/sim.log", "small/.DS_Store", "small/out.memh"):
+        (dumps / name).write_text("00\n")
+    done = verify(two_cases, "--dumps", dumps)
+    assert done.verdict == "pass"
+    listed = [str(dumps / name) for name in ("older", "small/out.memh", "small/sim.log")]
+    assert done.record["port"]["ignored"] == listed
+    assert "small/sim.log" in done.text
+
+
+def test_a_broken_link_is_not_passed_over(verify, two_cases, dumps):
+    (dumps / "small/lowpass.hex").symlink_to("nowhere")
+    assert verify(two_cases, "--dumps", dumps).kinds == {"unreadable"}
+
+
+def test_a_set_is_refused_as_its_own_dump(verify, two_cases, dumps, tmp_path):
+    (tmp_path / "link").symlink_to(two_cases)
+    (tmp_path / "cases").mkdir()
+    (tmp_path / "cases/small").symlink_to(two_cases / "small")
+    copy = shutil.copytree(two_cases, tmp_path / "copy")
+    for root in (two_cases, tmp_path / "link", tmp_path / "cases", copy):
+        for path in (root, root / "small", root / "small/enhanced.memh"):
+            done = verify(two_cases, "--dumps", path, "--case", "small", "--tap", "enhanced")
+            assert "refused as its own dump" in done.record["error"]
+
+
+@pytest.mark.parametrize("link", ["symlink_to", "hardlink_to"])
+def test_only_stimulus_may_be_linked_from_the_set(verify, two_cases, dumps, link):
+    for name, verdict in (("small/input.memh", "pass"), ("moving/mf.memh", "incomplete")):
+        (dumps / name).unlink()
+        getattr(dumps / name, link)(two_cases / name)
+        done = verify(two_cases, "--dumps", dumps)
+        assert done.verdict == verdict
+    assert "refused as its own dump" in done.text
+
+
+def test_one_file_passes_only_when_the_check_is_narrowed_to_it(verify, two_cases, dumps, tmp_path):
+    path = dumps / "small/lowpass.memh"
+    done = verify(two_cases, "--dumps", path)
+    assert (done.verdict, done.record["words"]) == ("incomplete", 12)
+    assert "add --case small --tap lowpass" in done.text
+    assert verify(two_cases, "--dumps", path, "--tap", "lowpass").verdict == "incomplete"
+
+    path = path.rename(tmp_path / "capture.memh")
+    assert "which case" in verify(two_cases, "--dumps", path, "--tap", "lowpass").text
+    assert "which tap" in verify(two_cases, "--dumps", path, "--case", "small").text
+    for tap, verdict in (("lowpass", "pass"), ("row_lowpass", "fail")):
+        assert (
+            verify(two_cases, "--dumps", path, "--case", "small", "--tap", tap).verdict == verdict
+        )
+
+
+def test_one_case_needs_no_folder_of_its_own(verify, two_cases, dumps):
+    assert verify(two_cases, "--dumps", dumps / "small", "--case", "small").verdict == "pass"
+    assert verify(two_cases, "--dumps", dumps / "small").verdict == "incomplete"
+
+
+def test_a_field_of_a_logic_analysers_capture(verify, two_cases, tmp_path):
+    enhanced, levels = (golden(two_cases, "small", tap).flat for tap in ("enhanced", "levels"))
+    beats = [(f"{n << 8 | e:04x}", 1) for e, n in zip(enhanced, levels, strict=True)]
+    rows = [row for beat in beats for row in (("0123", 0), beat)]
+    lines = [
+        "Sample in Buffer,Sample in Window,TRIGGER,u/q[15:0],u/qv",
+        "Radix - UNSIGNED,UNSIGNED,UNSIGNED,HEX,HEX",
+    ]
+    lines += [f"{n},{n},0,{data},{valid}" for n, (data, valid) in enumerate(rows)]
+    (tmp_path / "ila.csv").write_text("\r\n".join(lines))
+    words = [two_cases, "--dumps", tmp_path / "ila.csv", "--case", "small", "--tap", "enhanced"]
+    words += ["--column", "u/q", "--valid", "u/qv"]
+    done = verify(*words, "--field", "7:0")
+    assert (done.verdict, done.record["port"]["reading"]["field"]) == ("pass", [7, 0])
+    assert verify(*words).kinds == {"too-wide"}

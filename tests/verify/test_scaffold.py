@@ -1,0 +1,114 @@
+"""Each bench passes a good design and fails broken ones, with no Python in the loop."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+
+DESIGNS = Path(__file__).parent / "designs"
+EXAMPLES = Path(__file__).parents[2] / "examples"
+ROWS = ["--top", "rows", "--stage", "row_lowpass"]
+LOWPASS = ["--top", "lowpass", "--stage", "lowpass", "--from", "accumulated"]
+
+
+@pytest.fixture
+def bench(cli, tmp_path):
+    """Writes a bench, and runs it with the command that `scaffold` prints."""
+
+    def run(language, vectors, source, *flags):
+        made = cli("scaffold", vectors, "-o", tmp_path / "bench", "--language", language, *flags)
+        assert made.status == 0, made.err
+        command = made.out.splitlines()[-1].replace("YOUR_FILES", str(source))
+        done = subprocess.run(command, shell=True, capture_output=True, text=True, timeout=300)
+        text = done.stdout + done.stderr
+        assert ("PASS" in text) == (done.returncode == 0) != ("FAIL" in text), text
+        return text
+
+    return run
+
+
+@pytest.mark.needs("iverilog")
+@pytest.mark.parametrize(
+    ("bug", "message"),
+    [
+        ("", "PASS: 312 words in 2 cases matched exactly; narrowed by --stage row_lowpass"),
+        ("truncates", "row_lowpass, frame 0, row 0, column"),
+        ("unknown", "got X"),
+        ("extra beat", "a beat after the last frame"),
+        ("ignores ready", "stalls 1"),
+        ("ignores valid", "stalls 1"),
+        ("no reset", "valid_o is unknown"),
+        ("hangs", "the design hung"),
+        ("finishes", "did not reach its end"),
+    ],
+)
+def test_systemverilog(bench, two_cases, bug, message):
+    assert message in bench("sv", two_cases, DESIGNS / "rows.sv", *ROWS, "--param", f"Bug={bug}")
+
+
+@pytest.mark.needs("iverilog")
+def test_a_whole_design_leaves_dumps_for_verify(bench, verify, live_case, tmp_path):
+    flags = ["--top", "live", "--wiring", DESIGNS / "live.toml"]
+    assert "PASS: 606 words" in bench("sv", live_case, DESIGNS / "live.sv", *flags)
+    assert verify(live_case, "--dumps", tmp_path / "bench/dumps").verdict == "pass"
+
+
+@pytest.mark.needs("iverilog")
+def test_a_wider_port_is_not_cut_in_silence(bench, one_case, edited):
+    wider = edited(DESIGNS / "rows.sv", "[14:0] row_lowpass_o", "[15:0] row_lowpass_o")
+    assert "the width of row_lowpass_o is not 15" in bench("sv", one_case, wider, *ROWS)
+
+
+@pytest.mark.needs("ghdl")
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("2 ** 14", "16384", "PASS: 312 words"),
+        ("2 ** 14", "0", "lowpass, frame 0, row 0, column"),
+        ("(value);", '(value) or x"8000";', "lowpass, frame 0, row 0, column 0"),
+        ("m_axis_tdata  <= std_logic_vector(value);", "", "got x"),
+        ("m_axis_tuser  <= row_first", "m_axis_tuser  <= row_last", "m_axis_tuser is wrong"),
+        ("m_axis_tready or not m_axis_tvalid", "'1'", "stalls true"),
+        ("m_axis_tready or not m_axis_tvalid", "'0'", "the design hung"),
+        (
+            "m_axis_tvalid <= row_valid",
+            "m_axis_tvalid <= row_valid or m_axis_tvalid",
+            "a beat after the last frame",
+        ),
+    ],
+)
+def test_vhdl(bench, two_cases, edited, old, new, message):
+    design = edited(EXAMPLES / "vhdl/lowpass.vhd", old, new)
+    wiring = ["--wiring", EXAMPLES / "vhdl/wiring.toml"]
+    assert message in bench("vhdl", two_cases, design, *LOWPASS, *wiring)
+
+
+@pytest.mark.needs("cc")
+@pytest.mark.parametrize(
+    ("old", "new", "message", "verdict"),
+    [
+        ("bin = 2", "bin = 1", "PASS: 488 words", "pass"),
+        ("x - y), 15", "x - y), 14", "lowpass, case small, frame 0, word 1", "fail"),
+        ('*dspmodel_output("mf") = ', "", "never written", "fail"),
+        ("*probe++ = y", "*++probe = y", "a write outside lowpass", "incomplete"),
+        ("(void)frame;", "if (frame == 2) exit(0);", "did not reach its end", "fail"),
+    ],
+)
+def test_c(bench, verify, two_cases, edited, tmp_path, old, new, message, verdict):
+    assert message in bench("c", two_cases, edited(EXAMPLES / "c/enhancer.c", old, new))
+    assert verify(two_cases, "--dumps", tmp_path / "bench/dumps").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ([*ROWS, "--param", "W={width}"], "make the set with --size"),
+        (["--wiring", DESIGNS / "live.toml"], "--set statistics=previous"),
+        (["--top", "a b"], "not the name of a module"),
+    ],
+)
+def test_a_bench_that_could_not_work_is_not_written(cli, two_cases, tmp_path, flags, message):
+    done = cli("scaffold", two_cases, "-o", tmp_path / "bench", "--language", "sv", *flags)
+    assert done.status == 2
+    assert message in done.err
+    assert not (tmp_path / "bench").exists()
