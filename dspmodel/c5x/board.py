@@ -87,9 +87,9 @@ class Board:
     def run(self, until: int) -> Chip | None:
         """Run until no chip can go on or the cycle `until`; or return a chip at a breakpoint."""
         while True:
-            self._serve_host()
             before = [(chip.cycles, chip.stop) for chip in self.chips]
             for chip in sorted(self.chips, key=lambda chip: chip.cycles):
+                self._serve_host()
                 if chip.run(min(until, chip.cycles + _TURN_CYCLES)) is Stop.BREAKPOINT:
                     return chip
             if before == [(chip.cycles, chip.stop) for chip in self.chips]:

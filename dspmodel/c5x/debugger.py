@@ -74,7 +74,7 @@ def run_to_breakpoints(
 
 
 class _Tracer:
-    """A line for each instruction once it is done: its first cycle, and the registers it changed."""
+    """A line for each instruction once it is done: its first cycle, and what it changed."""
 
     def __init__(self, board: Board, emit: Callable[[str], None]) -> None:
         self._chips, self._emit = board.chips, emit

@@ -66,10 +66,9 @@ def _chip(number: int, chip: dict[str, Any], pixels: int) -> Iterator[str]:
     blocks = (
         f"{name} {block['used']:,}" + (f"/{block['size']:,}" if block["size"] else "")
         for name, block in chip["memory"].items()
+        if block["used"]
     )
-    yield textwrap.fill(
-        f"words: {', '.join(blocks)}", 100, initial_indent="  ", subsequent_indent="  "
-    )
+    yield _paragraph(f"words: {', '.join(blocks)}")
 
 
 def _timeline(window: dict[str, Any]) -> Iterator[str]:
@@ -81,13 +80,13 @@ def _summary(budget: dict[str, Any], pixels: int) -> Iterator[str]:
     yield ""
     for title, counts in (("Measured", budget), ("Worst case", budget["worst_case"])):
         cycles = max(counts["cycles_per_frame"])
-        yield f"{title}: {cycles:,} cycles a frame, {cycles / pixels:.2f} a pixel, on the slower chip"
-    yield textwrap.fill(
-        budget["worst_case"]["how"], 100, initial_indent="  ", subsequent_indent="  "
-    )
+        each = cycles / pixels
+        yield f"{title}: {cycles:,} cycles a frame, {each:.2f} a pixel, on the slower chip"
+    yield _paragraph(budget["worst_case"]["how"])
     yield f"Latency from a frame's first word, at {budget['mips']:g} MIPS:"
     for event, cycles in budget["latency_cycles"].items():
-        yield f"  {event.replace('_', ' '):14}{cycles:>16,} cycles {cycles / budget['mips'] / 1e3:10.3f} ms"
+        milliseconds = cycles / budget["mips"] / 1e3
+        yield f"  {event.replace('_', ' '):14}{cycles:>16,} cycles {milliseconds:10.3f} ms"
     rates = (f"{fps:,.1f} at {mips} MIPS" for mips, fps in budget["frame_rates"].items())
     yield f"Frames a second: {', '.join(rates)}"
 
@@ -103,7 +102,12 @@ def _answer(budget: dict[str, Any]) -> Iterator[str]:
     if budget["wanted_fps"]:
         question = "{wanted_fps:g} frames a second at {mips:g} MIPS, margin {margin:+.1%}"
         yield f"\n{_fit(budget).upper()}: {question.format_map(budget)}"
+    yield from (f"  {problem}" for problem in budget["problems"])
 
 
 def _fit(verdict: dict[str, Any]) -> str:
     return "fits" if verdict["fits"] else "does not fit"
+
+
+def _paragraph(text: str) -> str:
+    return textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="  ")

@@ -83,16 +83,17 @@ level_totals .set counts
 TOTALS_STRIDE .set CELLS
         .endif
 
+HALF    .set    1 << WINDOW_SHIFT >> 1
+AT_WHITE .set   ((WHITE - BLACK) * WINDOW_GAIN + HALF) >> WINDOW_SHIFT  ; at most 1 too high
+
         .ds     60h
 k_accumulate    .word   K_ACCUMULATE
 k_lowpass       .word   K_LOWPASS
 k_smooth        .word   K_SMOOTH
 k_levels        .word   K_LEVELS_0, K_LEVELS_1, K_LEVELS_2, K_LEVELS_3
-black           .word   BLACK
-white           .word   WHITE
 window_gain     .word   WINDOW_GAIN
-window_half     .word   1 << WINDOW_SHIFT
-full_scale      .word   255 << 7
+window_offset   .long   HALF - BLACK * WINDOW_GAIN
+window_top      .word   AT_WHITE - (AT_WHITE > 255 << 7)
 
 mf_in           .word   128             ; the statistics after reset
 thresholds_in   .word   1, 1, 1, 1

@@ -1,28 +1,27 @@
 ; From the source to x: the window, the average over frames, and the histogram for M_f.
 
-; Counts to samples, in line_x. The product is doubled, so the shift is one more than the contract's.
+; Counts to samples, in line_x. The window never falls as the count rises, so clamping its result
+; between the results for black and white is the same as clamping the count.
 window_row .macro
+        SPM     0                       ; gain * count fits 31 bits
         LT      window_gain
         LAR     AR1, #line_x
         MAR     *, AR1
         each_pixel done?
-        LACL    black
-        SACB
-        LACL    SOURCE
-        CRGT                            ; at least black
-        LACL    white
-        CRLT                            ; at most white
-        SUBS    black
-        SACL    scratch
-        MPYU    scratch
-        LACL    window_half
+        MPYU    SOURCE
+        LACC    window_offset + 1, 16
+        ADDS    window_offset
         APAC
-        BSAR    WINDOW_SHIFT + 1
+        .if     WINDOW_SHIFT
+        BSAR    WINDOW_SHIFT
+        .endif
         SACB
-        LACL    full_scale
-        CRLT                            ; a gain that was rounded up can pass it
+        LACL    window_top
+        CRLT
+        LACL    #0
+        CRGT
         SACL    *+
-done?
+done?   SPM     1
         .endm
 
 ; line_x = step(the stored row, line_x), which is stored in its turn.

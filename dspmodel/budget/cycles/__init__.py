@@ -70,6 +70,7 @@ def budget_cycles(
         "mips": speed,
         "wanted_fps": fps,
         **_verdict(cycles, speed, fps),
+        "problems": _problems(cycles, speed, fps),
         "alternatives": [
             {**other, **_verdict(other["cycles_per_frame"], speed, fps)} for other in others
         ],
@@ -110,3 +111,11 @@ def _verdict(cycles: int, mips: float, fps: float | None) -> dict[str, Any]:
     """The margin is the share of a frame's time that is left over."""
     margin = fps and 1 - cycles * fps / (mips * 1e6)
     return {"fps": mips * 1e6 / cycles, "margin": margin, "fits": margin is None or margin >= 0}
+
+
+def _problems(cycles: int, mips: float, fps: float | None) -> list[str]:
+    if not fps or _verdict(cycles, mips, fps)["fits"]:
+        return []
+    return [
+        f"{fps:g} frames a second need {cycles * fps / 1e6:.2f} MIPS, and the chips have {mips:g}"
+    ]

@@ -26,16 +26,15 @@ from dspmodel.errors import DspModelError, unknown
 
 log = logging.getLogger(__name__)
 
-_MOST_PASSES = 8
+_MOST_PASSES = 16
 _MOST_ERRORS = 20
 _REGISTERS = isa.MAPPED_REGISTERS | {k.lower(): v for k, v in isa.MAPPED_REGISTERS.items()}
 _IS_DEFINED = re.compile(r"""\$isdefed\(\s*"?(\w+)"?\s*\)""")
 _STARTER_KIT = {".ps": (Space.PROGRAM, 0x0A00), ".ds": (Space.DATA, 0x1000)}
 # These guide a linker or lay out a printed listing.
-_IGNORED = frozenset(
-    f".{name}"
-    for name in """def ref global globl version title list nolist page option width length tab
-    mlist mnolist fclist fcnolist drlist drnolist sslist ssnolist liston listoff""".split()  # noqa: SIM905
+_IGNORED = re.compile(
+    r"\.(def|ref|globa?l|version|title|page|option|width|length|tab|list(on|off)"
+    r"|(m|fc|dr|ss)?(no)?list)"
 )
 
 
@@ -86,6 +85,7 @@ def assemble_text(
         if attempt.layout == layout:
             return attempt.finish()
         layout = attempt.layout
+    attempt.finish()  # an error in the source is the likelier cause
     raise AssemblyError(f"{name}: addresses do not settle: a symbol depends on its own value")
 
 
@@ -226,7 +226,7 @@ class _Pass:
                 return data_words(directive, operands, self._number)
             case ".text" | ".data" | ".sect" | ".asect" | ".ps" | ".ds":
                 pass
-            case _ if directive not in _IGNORED:
+            case _ if not _IGNORED.fullmatch(directive):
                 raise SourceError(f"unknown directive '{directive}'")
         return []
 
@@ -275,12 +275,14 @@ class _Pass:
         if name in self._symbols:
             return self._symbols[name]
         if name in self._last.symbols:
+            if self._last.symbols[name].is_guess:
+                self._report(self._source.line, f"the value of '{name}' cannot be worked out")
             return self._last.symbols[name]._replace(is_forward=True)
         if name in _REGISTERS and self._has_mmregs:
             return Value(_REGISTERS[name])
         hint = ": .mmregs defines the registers' names" if name in _REGISTERS else ""
         self._report(self._source.line, f"'{name.partition('$')[0]}' is not defined{hint}")
-        return Value(1, is_forward=True)  # go on, so that the line keeps its size
+        return Value(1, is_forward=True, is_guess=True)  # go on, so that the line keeps its size
 
     def _number(self, text: str) -> int:
         text = _IS_DEFINED.sub(lambda match: str(int(match[1] in self._symbols)), text)

@@ -14,6 +14,7 @@ class Value(NamedTuple):
     number: int
     is_address: bool = False  # a label, or one with an offset
     is_forward: bool = False  # it uses a symbol that is defined further on
+    is_guess: bool = False  # it uses a symbol that has no value yet
 
 
 Lookup = Callable[[str], Value]
@@ -26,7 +27,7 @@ _NUMBERS = (
     (re.compile(r"([0-7]+)q", re.I), 8),
     (re.compile(r"(\d+)"), 10),
 )
-_LONGEST = 400  # tokens; this bounds the parser's recursion
+_LONGEST = 200  # tokens; this bounds the parser's recursion
 _WIDEST = 64  # bits
 
 
@@ -107,6 +108,7 @@ def _expression(tokens: list[str], lookup: Lookup, loosest: int) -> Value:
             int(function(left.number, right.number)),
             symbol in ("+", "-") and left.is_address != right.is_address,
             left.is_forward or right.is_forward,
+            left.is_guess or right.is_guess,
         )
         if left.number.bit_length() > _WIDEST:
             raise SourceError(f"the value needs more than {_WIDEST} bits")
@@ -119,7 +121,7 @@ def _term(tokens: list[str], lookup: Lookup) -> Value:
     token = tokens.pop()
     if token in _UNARY:
         inner = _term(tokens, lookup)
-        return Value(int(_UNARY[token](inner.number)), False, inner.is_forward)
+        return inner._replace(number=int(_UNARY[token](inner.number)), is_address=False)
     if token == "(":
         inner = _expression(tokens, lookup, 0)
         if not tokens or tokens.pop() != ")":

@@ -28,11 +28,12 @@ Statements = Iterator[tuple[Line, Statement]]
 
 _CLOSERS = {".if": ".endif", ".loop": ".endloop", ".macro": ".endm"}
 _DIVIDERS = (".elseif", ".else")
-_DEEPEST = 32
+_DEEPEST = 64
 _MOST_LINES = 300_000
 _DEFAULT_LOOPS = 1024
-_DIRECTIVE = re.compile(r"(?:[^\s.]\S*)?\s*(\.\w+)")
-_SUBSTITUTABLE = re.compile(rf"{QUOTED}|:({NAME}):|(?<![\w.$])({NAME})(?![\w?])")
+_DIRECTIVE = re.compile(r"(?:\s*[^\s:]+:|[^\s.]\S*\s)?\s*(\.\w+)")
+_SUBSTITUTABLE = re.compile(rf"{QUOTED}|(?<![\w.$])({NAME})(?![\w?])")
+_FORCED = re.compile(rf":({NAME}):")  # inside a name or a string too
 _LOCAL = re.compile(rf"{QUOTED}|({NAME})\?|(?<!\w)\$(\d)")
 _NOTHING = Statement("", "", ())
 
@@ -159,15 +160,14 @@ class Preprocessor:
 
     def _substitute(self, code: str) -> str:
         def replacement(match: re.Match[str]) -> str:
-            name = match[1] or match[2]
-            return self._arguments.get(name, self._substitutions.get(name, match[0]))
+            return self._arguments.get(match[1], self._substitutions.get(match[1], match[0]))
 
         def unique(match: re.Match[str]) -> str:
             name = match[1] or (match[2] and f"_{match[2]}")
             return f"{name}${self._scope}" if name else match[0]
 
         if self._arguments or self._substitutions:
-            code = _SUBSTITUTABLE.sub(replacement, code)
+            code = _SUBSTITUTABLE.sub(replacement, _FORCED.sub(replacement, code))
         return _LOCAL.sub(unique, code) if "?" in code or "$" in code else code
 
     def _conditional(self, lines: Sequence[Line]) -> Statements:
@@ -192,7 +192,7 @@ class Preprocessor:
                 raise
 
     def _call(self, macro: _Macro, operands: tuple[str, ...], line: Line) -> Statements:
-        arguments = expect(operands, 0, len(macro.parameters))
+        arguments = map(unquoted, expect(operands, 0, len(macro.parameters)))
         outer = self._arguments, self._scope
         self._arguments = dict(zip(macro.parameters, arguments, strict=True))
         self._scope = next(self._scopes)

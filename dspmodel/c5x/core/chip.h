@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #define RARELY(condition) __builtin_expect(!!(condition), 0)
+#define INLINE static inline __attribute__((always_inline))
 #define EXPORT __attribute__((visibility("default")))
 #define NEVER UINT64_MAX
 
@@ -87,11 +88,13 @@ typedef struct {
     uint8_t arp, arb, pm, ovm, intm, sxm, hm, xf, cnf;
 } Registers;
 
-/* The memory that one instruction has touched. */
+/* The memory that one instruction has touched. `read` and `written` lie apart so that they are
+ * never loaded as one, which would stall the host's processor on the two separate stores. */
 typedef struct {
-    uint8_t read, written, read_twice; /* banks */
+    uint8_t read, read_twice; /* banks */
     uint8_t last_waits; /* of the latest read */
-    uint32_t waits; /* of all accesses */
+    uint16_t waits; /* of all accesses */
+    uint8_t written;
 } Touched;
 
 /* Pipeline hazards are kept by register address, and these two borrow reserved ones. */
@@ -177,28 +180,28 @@ uint16_t stepped_ar(Chip *c, unsigned mode);
 uint32_t cycles_with_conflicts(Chip *c);
 
 /* Report the use of a register whose memory-mapped write has not landed. */
-static inline void require_settled(Chip *c, unsigned late) {
+INLINE void require_settled(Chip *c, unsigned late) {
     if (RARELY(c->settles[late] > c->fetched)) hazard(c, late);
 }
 
-static inline uint16_t settled(Chip *c, unsigned address) {
+INLINE uint16_t settled(Chip *c, unsigned address) {
     require_settled(c, address);
     return c->r.mapped[address];
 }
 
 /* The count of fetched words when `words` more have followed the instruction in hand. */
-static inline uint64_t after(const Chip *c, unsigned words) {
+INLINE uint64_t after(const Chip *c, unsigned words) {
     return c->fetched + c->op->words + words;
 }
 
-static inline uint16_t current_ar(Chip *c) { return settled(c, AR0 + c->r.arp); }
+INLINE uint16_t current_ar(Chip *c) { return settled(c, AR0 + c->r.arp); }
 
-static inline void set_ar(Chip *c, unsigned n, uint16_t value) {
+INLINE void set_ar(Chip *c, unsigned n, uint16_t value) {
     c->r.mapped[AR0 + n] = value;
     if (RARELY(n == 0 && !(c->r.mapped[PMST] & NDX))) c->r.mapped[INDX] = c->r.mapped[ARCR] = value;
 }
 
-static inline void select_next_arp(Chip *c) {
+INLINE void select_next_arp(Chip *c) {
     if (!(c->word & 0x08)) return;
     if (RARELY(c->settles[LATE_ARP] > c->fetched) && (c->word & 7) != c->r.arp) hazard(c, LATE_ARP);
     c->r.arb = c->r.arp;
@@ -206,24 +209,24 @@ static inline void select_next_arp(Chip *c) {
 }
 
 /* Step the current auxiliary register as the opcode's indirect mode says. */
-static inline void step_ar(Chip *c) {
+INLINE void step_ar(Chip *c) {
     unsigned mode = c->word >> 4 & 7;
     if (!mode) return;
     bool simple = mode <= 2 && !c->r.mapped[CBCR] && c->settles[CBCR] <= c->fetched;
     set_ar(c, c->r.arp, simple ? current_ar(c) + (mode == 2 ? 1 : -1) : stepped_ar(c, mode));
 }
 
-static inline void update_ar(Chip *c) {
+INLINE void update_ar(Chip *c) {
     step_ar(c);
     select_next_arp(c);
 }
 
-static inline uint16_t peek_address(const Chip *c) {
+INLINE uint16_t peek_address(const Chip *c) {
     return c->word & 0x80 ? c->r.mapped[AR0 + c->r.arp] : c->r.dp << PAGE_BITS | (c->word & 0x7F);
 }
 
 /* The address of the data operand. Call it once: it steps the auxiliary register. */
-static inline uint16_t operand_address(Chip *c) {
+INLINE uint16_t operand_address(Chip *c) {
     uint16_t address = peek_address(c);
     if (c->word & 0x80) {
         require_settled(c, AR0 + c->r.arp);
@@ -233,7 +236,7 @@ static inline uint16_t operand_address(Chip *c) {
 }
 
 /* Data reads and writes: on-chip RAM here, and all else in memory.c. */
-static inline uint16_t read_data(Chip *c, uint16_t address) {
+INLINE uint16_t read_data(Chip *c, uint16_t address) {
     const Page *page = &c->pages[DATA][address >> PAGE_BITS];
     if (RARELY(address < B2 || page->bank > SARAM || page->cells[address % PAGE_WORDS] > 0xFFFF))
         return read_word(c, DATA, address);
@@ -241,7 +244,7 @@ static inline uint16_t read_data(Chip *c, uint16_t address) {
     return page->cells[address % PAGE_WORDS];
 }
 
-static inline void write_data(Chip *c, uint16_t address, uint16_t value) {
+INLINE void write_data(Chip *c, uint16_t address, uint16_t value) {
     const Page *page = &c->pages[DATA][address >> PAGE_BITS];
     if (RARELY(address < B2 || page->bank > SARAM)) {
         write_word(c, DATA, address, value);
@@ -251,25 +254,25 @@ static inline void write_data(Chip *c, uint16_t address, uint16_t value) {
     page->cells[address % PAGE_WORDS] = value;
 }
 
-static inline uint16_t load(Chip *c) { return read_data(c, operand_address(c)); }
-static inline void store(Chip *c, uint16_t value) { write_data(c, operand_address(c), value); }
+INLINE uint16_t load(Chip *c) { return read_data(c, operand_address(c)); }
+INLINE void store(Chip *c, uint16_t value) { write_data(c, operand_address(c), value); }
 
 /* Under RPT a second address steps in a hidden counter. */
-static inline uint16_t stepping(const Chip *c, uint32_t start) { return start + c->iteration; }
+INLINE uint16_t stepping(const Chip *c, uint32_t start) { return start + c->iteration; }
 
-static inline void push(Chip *c, uint16_t value) {
+INLINE void push(Chip *c, uint16_t value) {
     for (int i = 7; i > 0; i--) c->r.stack[i] = c->r.stack[i - 1];
     c->r.stack[0] = value;
 }
 
-static inline uint16_t pop(Chip *c) {
+INLINE uint16_t pop(Chip *c) {
     uint16_t value = c->r.stack[0];
     for (int i = 0; i < 7; i++) c->r.stack[i] = c->r.stack[i + 1];
     return value;
 }
 
 /* Jump at once, and lose the two words that were fetched meanwhile. */
-static inline void jump(Chip *c, uint16_t target) {
+INLINE void jump(Chip *c, uint16_t target) {
     c->r.pc = target;
     c->extra_cycles = 2 + 2 * c->code_waits;
     c->fetched += 2;

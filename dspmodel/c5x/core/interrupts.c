@@ -73,11 +73,9 @@ Stop serve_interrupts(Chip *c) {
     Stop stop = c->asleep ? sleep_on(c) : RUNNING;
     if (stop) return stop;
     unsigned pending = c->r.intm ? 0 : m[IFR] & m[IMR];
-    bool spinning = c->spinning;
-    c->spinning = false;
+    c->spinning &= c->r.pc == c->address && (c->r.intm || !timer_can_interrupt(c));
     c->attention = c->timer_due;
-    if (!pending && !c->nmi_pending)
-        return spinning && (c->r.intm || !timer_can_interrupt(c)) ? HALTED : RUNNING;
+    if (!pending && !c->nmi_pending) return c->spinning ? HALTED : RUNNING;
 
     c->attention = 0;
     bool closes_block = m[PMST] & BRAF && c->r.pc == m[PAER];

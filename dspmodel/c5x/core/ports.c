@@ -24,8 +24,8 @@ static bool usable_or_absent(Chip *c, uint16_t address) {
 /* BIO is unknown while the other chip is behind us and may yet write. */
 static bool bio_known(const Chip *c) {
     const Chip *peer = c->peer;
-    return !c->bio || c->bio->written > c->bio->read || !peer || peer->cycles >= c->cycles
-           || peer->stop == BLOCKED || peer->stop == HALTED;
+    return !c->bio || c->bio->written > c->bio->read || peer->cycles >= c->cycles
+           || peer->stop == HALTED || (peer->stop == BLOCKED && !usable(&peer->ports[peer->awaited]));
 }
 
 bool bio_low(const Chip *c) {

@@ -14,7 +14,8 @@ void fault(Chip *c, const char *format, ...) {
     longjmp(c->escape, 1);
 }
 
-static inline void fetch(Chip *c) {
+/* Returns the address after the instruction. */
+INLINE uint16_t fetch(Chip *c) {
     uint16_t pc = c->r.pc;
     const Page *page = &c->pages[PROGRAM][pc >> PAGE_BITS];
     uint32_t cell = page->cells[pc % PAGE_WORDS];
@@ -25,20 +26,20 @@ static inline void fetch(Chip *c) {
     c->op = &c->decoder[cell];
     c->code_bank = page->bank;
     c->code_waits = page->waits;
-    if (RARELY(c->op->words != 1)) {
-        if (!c->op->words) fault(c, "unknown opcode %04Xh", cell);
-        c->second = stored_word(c, PROGRAM, pc + 1);
-    }
+    if (!RARELY(c->op->words != 1)) return pc + 1; /* a branch, so the host need not wait for it */
+    if (!c->op->words) fault(c, "unknown opcode %04Xh", cell);
+    c->second = stored_word(c, PROGRAM, pc + 1);
+    return pc + 2;
 }
 
-static inline bool may_reach_fifo(const Chip *c) {
+INLINE bool may_reach_fifo(const Chip *c) {
     return c->op->reach > HAS_OPERAND || (c->op->reach && (peek_address(c) & ~15) == PA0);
 }
 
 /* Move past the instruction in hand. A repeated block is closed here, before its last effect. */
-static inline void advance(Chip *c) {
+INLINE void advance(Chip *c, uint16_t next) {
     uint16_t *m = c->r.mapped;
-    c->r.pc = c->address + c->op->words;
+    c->r.pc = next;
     if (!RARELY((uint16_t)(m[PAER] - c->address) < c->op->words) || !(m[PMST] & BRAF)) return;
     if (c->r.pc != (uint16_t)(m[PAER] + 1))
         fault(c, "the repeated block ends in the middle of this instruction");
@@ -46,25 +47,24 @@ static inline void advance(Chip *c) {
     else m[PMST] &= ~BRAF;
 }
 
-static inline void execute(Chip *c) {
-    const Decoded *op = c->op;
+/* Most instructions take their table's cycles. `unusual` says that this one may not. */
+INLINE void execute(Chip *c, const Decoded *op, Profile *spent, bool unusual) {
     Tested tested = c->r.tested;
     c->touched = (Touched){0};
     c->extra_cycles = 0;
     op->effect(c);
 
-    unsigned banks = c->touched.read | c->touched.written;
-    bool conflict = (!op->simple) | c->iteration | (c->code_bank & EXTERNAL)
-                    | (banks & (c->code_bank | ~SARAM)) | (c->before.written & c->touched.read);
-    uint32_t cycles = (RARELY(conflict) ? cycles_with_conflicts(c) : op->cycles) + c->extra_cycles;
-    c->before.read = c->touched.read;
-    c->before.written = c->touched.written;
+    unsigned read = c->touched.read, written = c->touched.written;
+    unusual |= (((read | written) & (c->code_bank | ~SARAM)) | (c->before.written & read)) != 0;
+    uint32_t cycles = (RARELY(unusual) ? cycles_with_conflicts(c) : op->cycles) + c->extra_cycles;
+    c->before.read = read;
+    c->before.written = written;
     c->earlier = tested;
     c->last_cycles = cycles;
     c->cycles += cycles;
     c->fetched += op->words;
-    c->profile[c->address].count++;
-    c->profile[c->address].cycles += cycles;
+    spent->count++;
+    spent->cycles += cycles;
 }
 
 /* Before an instruction that an earlier one governs: check that it may stand here. */
@@ -80,16 +80,17 @@ static void admit(Chip *c) {
     if (c->guarded && c->skipping) c->word = NOP_WORD, c->op = &c->decoder[NOP_WORD];
 }
 
+/* The general case: any instruction, and whatever sequence it is part of. */
 static void execute_in_sequence(Chip *c, unsigned words) {
     bool repeated = c->repeats, in_slot = c->slots;
     if (c->guarded) c->guarded -= c->op->words;
-    if (c->repeats <= 1) advance(c);
-    execute(c);
+    if (c->repeats <= 1) advance(c, c->address + c->op->words);
+    execute(c, c->op, &c->profile[c->address], true);
     if (c->op->words < words) { /* the second word of a skipped instruction */
         c->address++;
         c->guarded--;
-        advance(c);
-        execute(c);
+        advance(c, c->address + 1);
+        execute(c, c->op, &c->profile[c->address], true);
     }
     if (repeated) c->iteration = --c->repeats ? c->iteration + 1 : 0;
     if (in_slot && !(c->slots -= words) && c->jumps) c->r.pc = c->target;
@@ -108,20 +109,21 @@ static Stop attend(Chip *c) {
 static __attribute__((noinline)) Stop run(Chip *c) {
     for (Stop stop;;) {
         if (RARELY(c->cycles >= c->attention) && (stop = attend(c))) return stop;
-        if (RARELY(c->profile[c->r.pc].breakpoint) && c->paused_at != c->fetched && !c->iteration) {
+        Profile *spent = &c->profile[c->r.pc];
+        if (RARELY(spent->breakpoint) && c->paused_at != c->fetched && !c->iteration) {
             c->paused_at = c->fetched;
             return BREAKPOINT;
         }
-        fetch(c);
-        if (RARELY(c->sequenced)) {
+        uint16_t next = fetch(c);
+        if (RARELY(c->sequenced || !c->op->simple || c->code_bank == EXTERNAL)) {
             unsigned words = c->op->words;
             admit(c);
             if (may_reach_fifo(c) && (stop = await_ports(c))) return stop;
             execute_in_sequence(c, words);
         } else {
             if (RARELY(may_reach_fifo(c)) && (stop = await_ports(c))) return stop;
-            advance(c);
-            execute(c);
+            advance(c, next);
+            execute(c, c->op, spent, false);
         }
     }
 }

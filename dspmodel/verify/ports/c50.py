@@ -9,8 +9,8 @@ from dspmodel.backends.c50.firmware import Firmware
 from dspmodel.c5x.board import Board
 from dspmodel.c5x.chip import ChipError
 from dspmodel.errors import DspModelError
-from dspmodel.output import sha256
 from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
+from dspmodel.verify.ports.process import hashes
 
 _WORD_BITS = 16
 
@@ -23,7 +23,7 @@ class C50Port(Port):
         self._files = {str(path)}  # and, once it is assembled, what it includes
 
     def describe(self) -> dict[str, Any]:
-        files = {name: sha256(Path(name)) for name in sorted(self._files)}
+        files = hashes(map(Path, sorted(self._files)))
         return {"kind": "c50", "name": str(self._path), "files": files}
 
     def run(self, job: Job) -> Response:
