@@ -16,11 +16,14 @@ WHOLE = {
     " --set statistics=previous --set segment.source=enhanced",
     "smoke_narrow": "--suite smoke --set precision.frac_bits=3 --set precision.coef_bits=8"
     " --set precision.rounding=half_even",
+    "contourlet_smoke": "--method contourlet --suite smoke",
 }
 
 # Too large to commit: only the manifest is kept, and it has every file's hash.
 HASHED = {
     "signoff": "--suite signoff",
+    "contourlet_signoff": "--method contourlet --suite signoff",
+    "contourlet_auto": "--method contourlet --preset auto --suite signoff",
     "smoke_every_format": "--suite smoke --format memh,memb,coe,mif,hex,dat,h,txt,csv,raw,npy,mat",
 }
 

@@ -18,7 +18,7 @@ INTEGER_BITS = 18
 
 def quotient(numerator: Array, denominator: int) -> Array:
     """Division to the nearest integer, with ties going up."""
-    return (2 * numerator + denominator) // (2 * denominator)
+    return np.asarray((2 * numerator + denominator) // (2 * denominator))
 
 
 def median(values: Array) -> int:

@@ -94,7 +94,7 @@ def wedges_of(band: Array, count: int) -> list[Array]:
 
 def _splits(band: Array, count: int) -> list[Split]:
     def odd_rows(view: Array) -> Array:
-        return np.arange(len(view))[:, None] % 2 == 1
+        return np.asarray(np.arange(len(view))[:, None] % 2 == 1)
 
     splits = [
         Split(band, odd_rows(band) != odd_rows(band.T).T, (1, 1), (1, -1)),
@@ -183,7 +183,7 @@ def _hilbert(x: Array, weights: Sequence[float], step: Offset, start: Offset) ->
 
     def moved(i: int) -> Array:
         top, left = margin[0] + start[0] + i * step[0], margin[1] + start[1] + i * step[1]
-        return wide[top : top + height, left : left + width]
+        return np.asarray(wide[top : top + height, left : left + width])
 
     return np.asarray(
         sum((-1) ** i * w * (moved(i) - moved(-i - 1)) for i, w in enumerate(weights))
