@@ -10,6 +10,7 @@ A FIFO that is empty or full holds READY low, and the chip waits. The source alw
 word ready and the sinks always have room, so all waiting is for the other chip.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -61,7 +62,7 @@ class Board:
                 reader.wire(LINK_IN, link, output=False)
                 reader.wire_bio(link, writer)
         self._unsent = np.zeros(0, np.uint16)
-        self._received: dict[int, list[NDArray[np.uint16]]] = {port: [] for port in SINKS}
+        self._received: dict[tuple[Chip, int], list[NDArray[np.uint16]]] = defaultdict(list)
 
     def feed(self, words: ArrayLike) -> None:
         """Queue words at the source."""
@@ -78,10 +79,13 @@ class Board:
         self._serve_host()
         return sum(part.size for parts in self._received.values() for part in parts)
 
-    def collect(self, port: int) -> NDArray[np.uint16]:
-        """Remove what has been written to a sink, by either chip."""
+    def collect(self, port: int, chip: Chip | None = None) -> NDArray[np.uint16]:
+        """Remove what a chip has written to a sink; by default, the one chip that uses it."""
         self._serve_host()
-        parts, self._received[port] = self._received[port], []
+        writers = [chip] if chip else [each for each in self.chips if self._received[each, port]]
+        if len(writers) > 1:
+            raise DspModelError(f"both chips write to port PA{port}, so its words have no order")
+        parts = [part for writer in writers for part in self._received.pop((writer, port), [])]
         return np.concatenate([np.zeros(0, np.uint16), *parts])
 
     def run(self, until: int) -> Chip | None:
@@ -102,7 +106,7 @@ class Board:
         for chip in self.chips:
             for port in SINKS:
                 if len(chip.ports[port]):
-                    self._received[port].append(chip.ports[port].take())
+                    self._received[chip, port].append(chip.ports[port].take())
 
     def describe(self, chip: Chip) -> str:
         """Why a chip is not running, and where."""

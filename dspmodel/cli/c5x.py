@@ -124,7 +124,7 @@ def _asm(args: argparse.Namespace) -> int:
         if words and path:
             print(f"{path}: {space.name.lower()} space, {min(words):04X}h to {max(words):04X}h")
         elif words:
-            log.warning("%d words of data space were not written: see --data", len(words))
+            log.warning("%d word(s) of data space were not written: see --data", len(words))
     return 0
 
 
@@ -164,9 +164,9 @@ def _run(args: argparse.Namespace) -> int:
         print(*_state(board, chip), *_memory(chip, ranges), sep="\n")
         if args.profile:
             print(*_profile(chip), sep="\n")
-    for port in SINKS:
-        if (words := board.collect(port)).size:
-            print(f"PA{port}:", *(f"{word:04X}" for word in words.tolist()))
+        for port in SINKS:
+            if (words := board.collect(port, chip)).size:
+                print(f"  PA{port}:", *(f"{word:04X}" for word in words.tolist()))
     return int(any(chip.cycles >= args.cycles and chip.stop is Stop.LIMIT for chip in board.chips))
 
 

@@ -10,7 +10,8 @@ CHIPS   .set    2
 PROBES  .set    0                       ; 1 also writes the inner taps to their sinks
         .endif
 
-        .if     FRAC_BITS != 7 || COEF_BITS != 15 || LUT_FRAC_BITS != 2 || BIN_FRAC_BITS != 1 || ROUNDING
+        .eval   FRAC_BITS == 7 && COEF_BITS == 15 && LUT_FRAC_BITS == 2 && BIN_FRAC_BITS == 1, usual
+        .if     !usual || ROUNDING
         .emsg   "this firmware runs only the default precision"
         .endif
 

@@ -4,6 +4,7 @@ import pytest
 from dspmodel.c5x import debugger
 from dspmodel.c5x.board import Board, Hardware
 from dspmodel.c5x.chip import ChipError, Stop
+from dspmodel.errors import DspModelError
 from tests.c5x.running import program
 
 pytestmark = pytest.mark.needs("cc")
@@ -82,6 +83,14 @@ def test_ports_are_checked(text, message):
     one.feed([1])
     with pytest.raises(ChipError, match=message):
         one.run(100)
+
+
+def test_a_sink_that_both_chips_write_has_no_order():
+    both = board("LACL #1 | SACL PA8 | IDLE", "LACL #2 | SACL PA8 | IDLE")
+    both.run(100)
+    with pytest.raises(DspModelError, match="both chips write to port PA8"):
+        both.collect(8)
+    assert both.collect(8, both.chips[1]).tolist() == [2]
 
 
 def test_tracing_changes_nothing_and_the_profile_adds_up():

@@ -57,12 +57,13 @@ def run_to_rest(board: Board, size: Size, most_words: int) -> bool:
     sane firmware needs for a frame, are left running.
     """
     patience = _SPARE_CYCLES + _CYCLES_A_PIXEL * size.width * size.height
-    moved = None
-    while moved != (moved := (board.unread, board.uncollected)) and moved[1] <= most_words:
+    while True:
+        before = board.unread, board.uncollected
         board.run(max(chip.cycles for chip in board.chips) + patience)
         if not any(chip.stop in (Stop.LIMIT, Stop.AHEAD) for chip in board.chips):
             return True
-    return False
+        if before == (board.unread, board.uncollected) or board.uncollected > most_words:
+            return False
 
 
 def whereabouts(board: Board) -> str:

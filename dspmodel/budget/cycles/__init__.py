@@ -72,7 +72,8 @@ def budget_cycles(
         **_verdict(cycles, speed, fps),
         "problems": _problems(cycles, speed, fps),
         "alternatives": [
-            {**other, **_verdict(other["cycles_per_frame"], speed, fps)} for other in others
+            {"change": change, "cycles_per_frame": count, **_verdict(count, speed, fps)}
+            for change, count in others
         ],
     }
 

@@ -2,8 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
 
 from dspmodel.budget.cycles.bench import Bench
 from dspmodel.c5x.asm import AssemblyError
@@ -18,30 +17,32 @@ _MOST_SHRINKS = 6
 
 def alternatives(
     config: Config, size: Size, wait_states: int, cycles: int, allowed: float | None
-) -> Iterator[dict[str, Any]]:
-    """`cycles` is what a frame takes as it is, and `allowed` what it may take."""
+) -> Iterator[tuple[str, int]]:
+    """Each change, and its cycles a frame. A frame now takes `cycles`, and may take `allowed`."""
 
-    def trial(change: str, config: Config = config, size: Size = size, chips: int = 2) -> Any:
-        bench = Bench(build(config), size, wait_states, chips)
-        return {"change": change, "cycles_per_frame": max(bench.steady.cycles)}
+    def count(config: Config = config, size: Size = size, chips: int = 2) -> int:
+        return max(Bench(build(config), size, wait_states, chips).steady.cycles)
 
     try:
-        yield trial("one chip", chips=1)
+        yield "one chip", count(chips=1)
     except AssemblyError:
         log.info("one chip has not the memory for a frame this wide")
     rates = config.to_dict()["segment"]["r"]
-    for count in progress(reversed(range(len(rates))), len(rates), "config"):
-        fewer = config.updated({"segment": {"r": rates[:count]}})
-        yield trial(f"{count} level{'s' * (count != 1)}", fewer)
+    for levels in progress(reversed(range(len(rates))), len(rates), "config"):
+        fewer = config.updated({"segment": {"r": rates[:levels]}})
+        yield f"{levels} level{'s' * (levels != 1)}", count(fewer)
+    if size != (1, 1):
+        yield _smaller(size, cycles, allowed or math.inf, lambda size: count(size=size))
 
-    # Half the sides, or else shrink to about the largest frame of this shape that fits.
-    smaller = []
+
+def _smaller(
+    size: Size, cycles: int, allowed: float, count: Callable[[Size], int]
+) -> tuple[str, int]:
+    """Half the sides if the frame fits, or else about the largest of its shape that does."""
     for _ in range(_MOST_SHRINKS):
-        scale = math.sqrt(allowed / cycles) if allowed and cycles > allowed else 0.5
-        if size == (size := Size(*(max(1, int(side * scale)) for side in size))):
+        scale = math.sqrt(allowed / cycles) if cycles > allowed else 0.5
+        size = Size(*(max(1, int(side * scale)) for side in size))
+        cycles = count(size)
+        if cycles <= allowed or size == (1, 1):
             break
-        smaller = [trial(f"frames of {size}", size=size)]
-        cycles = smaller[0]["cycles_per_frame"]
-        if not allowed or cycles <= allowed:
-            break
-    yield from smaller
+    return f"frames of {size}", cycles

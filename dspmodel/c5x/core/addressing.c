@@ -1,4 +1,4 @@
-/* The auxiliary registers: their arithmetic unit, their instructions, and the pipeline's hazards. */
+/* The auxiliary registers: their arithmetic, their instructions, and the pipeline's hazards. */
 #include "chip.h"
 
 void hazard(Chip *c, unsigned late) {

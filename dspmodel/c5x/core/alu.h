@@ -1,4 +1,4 @@
-/* The 32-bit adder and the shifters, shared by the accumulator's and the multiplier's instructions. */
+/* The 32-bit adder and the input shifter, which several families of instructions use. */
 #ifndef C5X_ALU_H
 #define C5X_ALU_H
 

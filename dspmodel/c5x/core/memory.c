@@ -121,7 +121,8 @@ void write_word(Chip *c, int space, uint16_t address, uint16_t value) {
 void move_up(Chip *c, uint16_t address, uint16_t value) {
     const Page *from = &c->pages[DATA][address >> PAGE_BITS];
     const Page *to = &c->pages[DATA][(uint16_t)(address + 1) >> PAGE_BITS];
-    if (address >= B2 && from->bank <= SARAM && to->bank <= SARAM) write_data(c, address + 1, value);
+    if (address >= B2 && from->bank <= SARAM && to->bank <= SARAM)
+        write_data(c, address + 1, value);
     if (from->bank == EXTERNAL) c->touched.written = EXTERNAL;
 }
 

@@ -6,8 +6,8 @@
 #include "chip.h"
 
 static Port *wired(Chip *c, uint16_t address) {
-    return address >= PA0 && address < B2 && c->ports[address - PA0].fifo ? &c->ports[address - PA0]
-                                                                          : NULL;
+    if (address < PA0 || address >= B2 || !c->ports[address - PA0].fifo) return NULL;
+    return &c->ports[address - PA0];
 }
 
 static bool usable(const Port *port) {
@@ -25,12 +25,14 @@ static bool usable_or_absent(Chip *c, uint16_t address) {
 static bool bio_known(const Chip *c) {
     const Chip *peer = c->peer;
     return !c->bio || c->bio->written > c->bio->read || peer->cycles >= c->cycles
-           || peer->stop == HALTED || (peer->stop == BLOCKED && !usable(&peer->ports[peer->awaited]));
+           || peer->stop == HALTED
+           || (peer->stop == BLOCKED && !usable(&peer->ports[peer->awaited]));
 }
 
 bool bio_low(const Chip *c) {
     const Fifo *fifo = c->bio;
-    return fifo && fifo->written > fifo->read && fifo->stamps[fifo->read % fifo->depth] <= c->cycles;
+    if (!fifo || fifo->written == fifo->read) return false;
+    return fifo->stamps[fifo->read % fifo->depth] <= c->cycles;
 }
 
 /* Whether the instruction in hand can go ahead. This comes before it has changed anything. */
@@ -71,5 +73,5 @@ static uint16_t *access_port(Chip *c, uint16_t address, bool output) {
     return &fifo->words[place];
 }
 
-uint16_t read_port(Chip *c, uint16_t address) { return *access_port(c, address, false); }
-void write_port(Chip *c, uint16_t address, uint16_t value) { *access_port(c, address, true) = value; }
+uint16_t read_port(Chip *c, uint16_t port) { return *access_port(c, port, false); }
+void write_port(Chip *c, uint16_t port, uint16_t value) { *access_port(c, port, true) = value; }

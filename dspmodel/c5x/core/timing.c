@@ -80,7 +80,8 @@ TIMING(bldp) {
  * instruction's read, and the bus needs a cycle to turn round, once for each write. */
 static uint32_t neighbour_cycles(Chip *c) {
     bool read_then_write = c->before.read & BUS && writes_outside(c);
-    bool write_then_read = c->before.written & BUS && reads_outside(c) && c->turned_at != c->fetched;
+    bool has_turned = c->turned_at == c->fetched;
+    bool write_then_read = c->before.written & BUS && reads_outside(c) && !has_turned;
     if (read_then_write) c->turned_at = after(c, 0);
     return (c->before.written & c->touched.read & SARAM)
            || (c->code_bank != EXTERNAL && (read_then_write || write_then_read));

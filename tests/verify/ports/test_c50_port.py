@@ -43,7 +43,7 @@ def test_right_firmware_passes(check, flags):
 
 
 def test_wrong_firmware_fails_at_its_tap(check):
-    outcome, verdict = check("enhancer.asm", file="mf.asm", old="RPT     #6", new="RPT     #5")
+    outcome, verdict = check("enhancer.asm", file="mf.asm", old="#0FFh", new="#0FEh")
     assert (outcome.status, verdict["first"]["tap"]) == (1, "mf")
 
 
