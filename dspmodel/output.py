@@ -85,15 +85,16 @@ def output_folder(path: Path, job: str, ledger: str = LEDGER) -> Iterator[Path]:
     with _scratch(path) as scratch:
         yield scratch
         if not (scratch / ledger).exists():
-            files = {name: {"sha256": sha256(scratch / name)} for name in _files(scratch)}
-            (scratch / ledger).write_text(json.dumps({"job": job, "files": files}) + "\n")
+            _write_ledger(scratch, job, ledger)
         _check_replaceable(path, job, ledger)
         with _uninterrupted():
             for old in path.iterdir():
                 if old != scratch:
                     shutil.rmtree(old) if old.is_dir() else old.unlink()
-            for new in sorted(scratch.iterdir(), key=lambda entry: entry.name == ledger):
-                new.rename(path / new.name)
+            for new in scratch.iterdir():
+                if new.name != ledger:
+                    new.rename(path / new.name)
+            (scratch / ledger).rename(path / ledger)  # last, as the mark of a whole output
 
 
 def _is_signed(path: Path, signature: bytes | None) -> bool:
@@ -101,15 +102,31 @@ def _is_signed(path: Path, signature: bytes | None) -> bool:
         return signature is not None and signature in file.read(1024)
 
 
-def _files(folder: Path) -> list[str]:
+def _files(folder: Path, prefix: str = "") -> Iterator[str]:
     """All that is below the folder, links included, but for scratch work."""
-    entries = (entry for entry in folder.rglob("*") if entry.is_symlink() or not entry.is_dir())
-    names = (entry.relative_to(folder).as_posix() for entry in entries)
-    return sorted(name for name in names if not name.startswith(_PARTIAL))
+    with os.scandir(folder) as entries:
+        found = sorted((entry.name, entry.is_dir(follow_symlinks=False)) for entry in entries)
+    for name, is_folder in found:
+        if not is_folder:
+            yield prefix + name
+        elif not name.startswith(_PARTIAL):
+            yield from _files(folder / name, f"{prefix}{name}/")
+
+
+def _write_ledger(folder: Path, job: str, ledger: str) -> None:
+    """An entry at a time, since a long recording has tens of thousands."""
+    with (folder / ledger).open("w", encoding="utf-8") as file:
+        file.write(f'{{"job": {json.dumps(job)}, "files": {{')
+        for count, name in enumerate(name for name in _files(folder) if name != ledger):
+            entry = json.dumps({"sha256": sha256(folder / name)})
+            file.write(f"{',' if count else ''}\n{json.dumps(name)}: {entry}")
+        file.write("}}\n")
 
 
 def _check_replaceable(folder: Path, job: str, ledger: str) -> None:
-    if folder.exists() and not folder.is_dir():
+    if not folder.exists():
+        return
+    if not folder.is_dir():
         raise DspModelError(f"{folder}: is a file, and a folder is needed")
     try:
         record = json.loads((folder / ledger).read_bytes())
