@@ -1,0 +1,61 @@
+"""Score the signoff suite on mechanical mutants: `python -m mutation [TARGET...]`."""
+
+import argparse
+import logging
+import pkgutil
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from mutation import sets
+from mutation.scoring import Fate, Lab, disagreements, explanations
+
+TARGETS = {
+    "c": "mutation.c:CReference",
+    "rtl": "mutation.rtl:Rtl",
+}
+WANTED = 0.98
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m mutation", description=__doc__)
+    parser.add_argument("targets", metavar="TARGET", nargs="*", help=f"any of {', '.join(TARGETS)}")
+    parser.add_argument("--real", metavar="INPUT", type=Path, help="score these frames too")
+    args = parser.parse_args()
+    if strays := set(args.targets) - set(TARGETS):
+        parser.error(f"no such target: {', '.join(strays)}")
+    logging.getLogger("dspmodel").setLevel(logging.INFO)
+    return max([_score(name, args.real) for name in args.targets or TARGETS])
+
+
+def _score(name: str, real: Path | None) -> int:
+    """The status is 1 if the score falls short, or the survivors are not those explained."""
+    lab, explained = Lab(pkgutil.resolve_name(TARGETS[name])()), explanations(name)
+    mutants, (*small, large) = lab.mutants(), sets.signoff(lab.target)
+    fates = lab.fates(mutants, small)
+    equivalent = {each for each, kind in explained.items() if kind == "equivalent"}
+    # The large case is slow, so it is kept for mutants that might yet be killed.
+    left = [m for m in mutants if fates[m.name] == "survived" and m.name not in equivalent]
+    fates |= lab.fates(left, [large]) if large.cases else {}
+    built = [m for m in mutants if fates[m.name] != "unbuilt"]
+    counted = [m for m in built if m.name not in equivalent]
+    print(
+        f"{name}: {len(built)} mutants build, of which {len(built) - len(counted)} are equivalent"
+    )
+    share = _report("signoff", {m.name: fates[m.name] for m in counted})
+    if real:
+        _report("real frames", lab.fates(counted, sets.real(lab.target, real)))
+    problems = list(disagreements(fates, explained))
+    for problem in problems:
+        print(f"  {problem}")
+    return int(bool(problems) or share < WANTED)
+
+
+def _report(vectors: str, fates: Mapping[str, Fate]) -> float:
+    killed = sum(fate == "killed" for fate in fates.values())
+    print(f"  {vectors}: {killed} of {len(fates)} killed, {killed / len(fates):.1%}", flush=True)
+    return killed / len(fates)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

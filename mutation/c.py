@@ -1,0 +1,81 @@
+"""The C reference's datapath as a target."""
+
+import faulthandler
+import multiprocessing
+import os
+import re
+import signal
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from dspmodel import toolchain
+from dspmodel.backends.c.enhancer import CBackend
+from dspmodel.errors import DspModelError
+from mutation.edits import (
+    Mutant,
+    conditions,
+    mutate,
+    neighbours,
+    operators,
+    replacing,
+    without_comments,
+)
+from mutation.target import BuildError, Run, Target
+
+_CPU_SECONDS = 5
+_NOT_BUILT = 3
+_EDITS = (
+    operators({"+": "- *", "-": "+", "*": "+ /", "/": "* %", "%": "/", "<<": ">>", ">>": "<<"}),
+    operators({"<": "<= >", "<=": "< >", ">": ">= <", "==": "!=", "!=": "==", "+=": "-= ="}),
+    operators({"&&": "||", "||": "&&"}),
+    replacing(r"(?<![\w.])\d+\b", neighbours),
+    replacing(r"\b(true|false)\b", lambda match: ["false" if match[0] == "true" else "true"]),
+    replacing(r"\+\+(?=;)", lambda match: ["--"]),
+    replacing(r"(?<=[( ])[-!](?=\w)", lambda match: [""]),
+    replacing(r"\bfirst_row(?=[, ])(?! =)", lambda match: ["true", "false"]),
+    replacing(r"\(int(32|64)_t\)", lambda match: ["(int16_t)" if match[1] == "32" else ""]),
+    replacing(r"\bu?int32_t(?= \w+ =)", lambda match: [match[0].replace("32", "16")]),
+    conditions,
+    # A statement left out.
+    replacing(
+        r"^ +(?:[\w*>.\[\]-]+ [-+]?= .*|\w+\(.*\)|break|return|.*\+\+);\s*$", lambda _: [";"]
+    ),
+)
+
+
+class CReference(Target):
+    folder = toolchain.sources("c_reference")
+    files = ("fixed.h", "stages.c", "enhancer.c")
+
+    def mutants(self, file: str, text: str) -> Iterable[Mutant]:
+        code = ("" if re.match("#|typedef", line) else line for line in without_comments(text))
+        return mutate(file, text, code, _EDITS)
+
+    def kills(self, folder: Path, run: Run) -> bool:
+        """In a process of its own, since a mutant may write anywhere or never end."""
+        child = multiprocessing.get_context("fork").Process(target=_check, args=(folder, run))
+        child.start()
+        child.join()
+        if child.exitcode == _NOT_BUILT:
+            raise BuildError
+        return child.exitcode != 0
+
+
+def _check(folder: Path, run: Run) -> None:
+    os.environ["DSPMODEL_CACHE"] = str(folder / "built")
+    try:
+        backend = CBackend(run.method, (), folder, ["-O0"])
+    except DspModelError:
+        sys.exit(_NOT_BUILT)
+    faulthandler.disable()
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    signal.setitimer(signal.ITIMER_VIRTUAL, _CPU_SECONDS)
+    required = [tap.name for tap in run.method.taps if tap.required]
+    for case in run.cases:
+        stimuli = ({tap.name: frame[tap.name] for tap in run.method.stimulus} for frame in case)
+        for right, given in zip(case, backend.run(stimuli), strict=True):
+            if not all(np.array_equal(right[name], given[name]) for name in required):
+                sys.exit(1)

@@ -1,0 +1,73 @@
+"""What a mutation run needs of an implementation."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from dspmodel.frame import Size
+from dspmodel.methods.base import Method
+from dspmodel.methods.taps import Signals
+from mutation.edits import Mutant
+
+# Code that one config never runs cannot be tested under it, so a mutant meets each of these.
+CONFIGS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "everything_on": {
+        "input": {"bits": 14, "black": 6743, "white": 7777},
+        "accumulate": {"frames": 4},
+        "enhance": {"smooth_r": 0.8, "mf_iterations": 1},
+        "segment": {"r": [0.9, 0.5], "source": "enhanced"},
+        "precision": {
+            "frac_bits": 4,
+            "coef_bits": 8,
+            "lut_frac_bits": 0,
+            "bin_frac_bits": 2,
+            "rounding": "half_even",
+        },
+    },
+    "coarse": {
+        "input": {"bits": 16, "black": 3, "white": 60000},
+        "enhance": {"r": 0.05, "smooth_r": 4.0, "e2": {"alpha": 3.0, "beta": 0.0}},
+        "segment": {"r": [0.3]},
+        "precision": {"frac_bits": 0, "coef_bits": 4, "rounding": "floor"},
+    },
+    "fine": {
+        "input": {"bits": 2},
+        "enhance": {"mf_iterations": 0},
+        "segment": {"r": [0.7]},
+        "precision": {"frac_bits": 9, "coef_bits": 17, "lut_frac_bits": 0},
+    },
+}
+
+
+class BuildError(Exception):
+    """The mutant does not build, so it is left out of the score."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """Cases under one config. Each is its frames from reset: stimulus and required outputs."""
+
+    method: Method
+    cases: Sequence[Sequence[Signals]]
+
+
+class Target(ABC):
+    folder: ClassVar[Path]
+    """The sources. A mutant is a copy of the files in here, with one changed."""
+    files: ClassVar[Sequence[str]]
+    """Those to mutate."""
+    configs: ClassVar[dict[str, dict[str, Any]]] = CONFIGS
+    sample: ClassVar[int | None] = None
+    """If the mutants are too many to run, how many to draw."""
+    crop: ClassVar[Size | None] = None
+    """If whole real frames are too slow, the size of their middle that is used."""
+
+    @abstractmethod
+    def mutants(self, file: str, text: str) -> Iterable[Mutant]: ...
+
+    @abstractmethod
+    def kills(self, folder: Path, run: Run) -> bool:
+        """Whether the sources in `folder` give a wrong required output, crash or hang."""
