@@ -7,7 +7,7 @@ from typing import Any
 
 from dspmodel.budget.fpga import DEFAULT_PART, DEFAULT_SIZE, budget_fpga
 from dspmodel.budget.fpga.yosys import RESOURCES
-from dspmodel.cli import options
+from dspmodel.cli import options, reading
 from dspmodel.output import write_json
 
 _HEADINGS = ("LUTs", "flip-flops", "block RAMs", "multipliers")
@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--part", default=DEFAULT_PART, help="LFE5U-{25,45,85}F-{6,7,8}; default: %(default)s")
     add("--no-route", action="store_true", help="only count resources: seconds, not minutes")
     add("--json", metavar="FILE", type=Path, help="write the result here too")
+    reading.add_frame_arguments(parser)
     options.add_config_arguments(parser)
 
 
@@ -32,6 +33,7 @@ def main(args: argparse.Namespace) -> int:
         fps=args.fps,
         part=args.part,
         route=not args.no_route,
+        raw=reading.raw_layout(args),
     )
     print(*_describe(budget), sep="\n")
     if args.json:

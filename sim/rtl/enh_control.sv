@@ -1,4 +1,4 @@
-// The registers that are not settings: commands, flags, statistics, identity and the tables' window.
+// The registers that are not settings: commands, flags, statistics, identity and tables.
 //
 // A command waits until the core is at rest between frames. The settings and tables change on the
 // first clock of the rest, and the commands that depend on the new settings follow a clock later.

@@ -1,4 +1,4 @@
-// detail: d = x - lowpass, or with smoothing 2 * lowpass(d >> 1). A k_i of zero turns smoothing off.
+// detail: d = x - lowpass, or with smoothing 2 * lowpass(d >> 1). k_i = 0 turns smoothing off.
 //
 // A step depends only on the difference of its samples, so the signed d >> 1 goes through the
 // unsigned filter in offset binary: its sign bit is flipped on the way in and out.

@@ -1,7 +1,7 @@
 // Turns whatever arrives into frames of exactly width_i by height_i, and says what it had to mend.
 //
 // A line that ends early is padded with zeros, and so is a frame cut short by the next one's start.
-// The excess of a long line is dropped, as are pixels outside any frame. A frame's first pixel waits,
+// The excess of a long line is dropped, as are pixels outside any frame. A first pixel waits,
 // with waiting_o high, for start_i. A pixel is emitted only on a clock with room_i.
 module enh_framer #(
     parameter  int InputBits  = 8,

@@ -1,7 +1,7 @@
 // levels: how many levels, from level 0 and without a break, have a bin above their threshold.
 //
-// Buses hold one field for each level, level 0 lowest. Beside levels_o come the bins, and reached_o:
-// the levels in use whose earlier levels all passed, and whose histograms therefore count the pixel.
+// Buses hold a field for each level, level 0 lowest. Beside levels_o come the bins, and reached_o:
+// the levels in use whose earlier levels all passed, so that their histograms count the pixel.
 module enh_levels #(
     parameter  int MaxLevels   = 4,
     parameter  int FracBits    = 7,

@@ -1,4 +1,4 @@
-// What the enhancer's modules share: the marks that travel beside a pixel, and each stage's latency.
+// What the modules share: the marks that travel beside a pixel, and each stage's latency.
 //
 // Every stage is a free-running pipeline. It takes a pixel on any clock on which `sync_i.valid` is
 // high, and gives the result a fixed number of clocks later; it never stalls. Back-pressure is

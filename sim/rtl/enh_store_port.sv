@@ -1,6 +1,6 @@
 // The two streams to the frame store, which keeps `accumulated` from one frame to the next.
 //
-// When a frame starts that is to be averaged, store_fetch pulses, and the store plays the last frame
+// As a frame to be averaged starts, store_fetch pulses, and the store plays the last frame
 // written to it. A word is read before it is written again, so one frame of memory is enough.
 module enh_store_port #(
     parameter int Width = 15

@@ -11,6 +11,7 @@ from dspmodel.budget.fpga import nextpnr, stages
 from dspmodel.config import Config, ConfigLike, build
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size, as_size
+from dspmodel.io.frames import RawLayout
 from dspmodel.stream import Source, Stream
 
 log = logging.getLogger(__name__)
@@ -27,6 +28,7 @@ def budget_fpga(
     fps: float | None = None,
     part: str = DEFAULT_PART,
     route: bool = True,
+    raw: RawLayout | None = None,
 ) -> dict[str, Any]:
     """Synthesise the smallest core for this config and size, and route it on an ECP5 `part`.
 
@@ -34,7 +36,7 @@ def budget_fpga(
     pass a frame, with the previous frame's statistics. docs/rtl.md lists the result's keys.
     """
     _check(fps, part, route)
-    stream = None if frames is None else Stream(frames, config)
+    stream = None if frames is None else Stream(frames, config, raw)
     config = stream.config if stream else Config(config)
     size = as_size(size or (stream.size if stream else DEFAULT_SIZE))
     method = build(config)

@@ -3,7 +3,7 @@
 // It makes the register writes of writes.hex ({address, data}), streams input.hex ({tuser, tlast,
 // pixel}), plays previous.hex as the frame store, and records each tap in NAME.tap.
 // Before the writes, e1.hex and e2.hex go straight into the spare tables, which saves many clocks.
-// With NETLIST defined, the design is a synthesised one: it has no parameters, and nothing inside it
+// With NETLIST defined, the design is synthesised: it has no parameters, and nothing inside it
 // is loaded or recorded.
 module enhancer_harness #(
     parameter int MaxWidth    = 4096,

@@ -1,4 +1,4 @@
-// Streams the words of the file Name.hex, one in hexadecimal on each line, as fast as they are taken.
+// Streams the words of the file Name.hex, in hexadecimal, one a line, as fast as they are taken.
 module hex_source #(
     parameter Name = "input",
     parameter int Width = 16

@@ -1,4 +1,4 @@
-// A harness's clock, reset and end. The run finishes when done_i is high, and fails after +clocks=N.
+// A harness's clock, reset and end. The run finishes with done_i, and fails after +clocks=N.
 // With +waves it writes waves.vcd.
 module run_control (
     output logic clk_o,

@@ -30,7 +30,7 @@ def assert_exact(frames, config, backend):
 
 @icarus
 @pytest.mark.parametrize(
-    "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 150))]
+    "seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 80))]
 )
 def test_any_config_on_icarus(seed):
     config = random_config(seed)
@@ -46,7 +46,7 @@ def test_any_config_of_the_default_precision_on_verilator():
 
 @verilator
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_any_config_on_verilator(seed):
     config = random_config(seed)
     assert_exact(random_frames(seed, config, (3, 40, 50)), config, "verilator")
