@@ -60,7 +60,7 @@ class Kind(Enum):
     LITERAL = auto()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Field:
     """One operand. It lies in `bits` bits at `shift` of the opcode, or is the whole second word."""
 

@@ -1,6 +1,9 @@
 ; A level's activity, lowpass(|x - lowpass(x)|): four steps (see lowpass.asm) in one loop.
 ;
 ; AR1 is in line_x, AR2 in the level's mean, and AR3 in its activity.
+;
+; The front chip has at most two levels, and the last of them also sends both to the back chip:
+; for level 0 the address of its cell there (see levels.asm), and for level 1 its activity.
 
 activity_row .macro level
         LT      k_levels + level
@@ -10,7 +13,9 @@ activity_row .macro level
         CC      top_activity, TC
         .eval   LINKED && FRONT && level == FRONT_LEVELS - 1, sends
         .if     sends
-        start_sending level
+        LACC    first_state, 16
+        SACB
+        LAR     AR4, #line_activity_0
         .endif
 
         MAR     *, AR1                  ; the left border: across = x, and spread = |x - mean|
@@ -36,11 +41,17 @@ activity_row .macro level
         MPYA    spread
         SACH    *, 0, AR1
         LACC    *+, 0, AR2              ; the distance from it
-        SUB     *+, 0, 3 + (sends && level)
+        .if     sends && level == 1
+        SUB     *+, 0, AR4
         ABS
         SACL    scratch
-        .if     sends
-        send_earlier_levels level
+        LACB                            ; level 0's cell
+        ADD     *+, 10, AR3
+        SACH    LINK_OUT
+        .else
+        SUB     *+, 0, AR3
+        ABS
+        SACL    scratch
         .endif
         ZALR    spread                  ; its mean, along the row
         MPYS    scratch
@@ -50,46 +61,14 @@ activity_row .macro level
         MPYS    spread
         MPYA    across
         SACH    *+, 0, AR1
-        .if     sends
-        send_own_level level
-        .endif
-done?
-        .endm
-
-; The front chip's last level also sends the activities, from level 0 up. For level 0 it sends
-; the address of the back chip's cell (see levels.asm). AR4 and up are in the earlier levels' lines.
-start_sending .macro level
-        LACC    first_state, 16
-        SACB
-        .eval   0, earlier
-        .loop   level
-        LAR     4 + earlier, #line_activity_:earlier:
-        .eval   earlier + 1, earlier
-        .endloop
-        .endm
-
-send_earlier_levels .macro level
-        .eval   1, sent
-        .loop   level
-        .eval   3 + (sent + 1) * (sent < level), next_line
-        .if     sent == 1
-        LACB
-        ADD     *+, 10, next_line
-        SACH    LINK_OUT
-        .else
-        LACL    *+, next_line
-        SACL    LINK_OUT
-        .endif
-        .eval   sent + 1, sent
-        .endloop
-        .endm
-
-send_own_level .macro level
-        .if     level == 0
+        .if     sends && level == 0
         BSAR    6
         ADDB
         .endif
+        .if     sends
         SACH    LINK_OUT
+        .endif
+done?
         .endm
 
 activity_routines .macro

@@ -45,8 +45,8 @@ apply_threshold .macro level
         SACL    *+
         .endm
 
-; AR1 and up are in this chip's activities. AR6 and AR7 take turns at pointing to a cell, and
-; one's count is raised while the other settles.
+; AR(n + 1) is in level n's activity, unless that comes over the link.
+; AR6 and AR7 take turns at pointing to a cell: one's count is raised while the other settles.
 levels_row .macro
         .if     !LEVEL_COUNT
         LACL    #0
@@ -64,15 +64,24 @@ levels_row .macro
         LACL    #1
         SUB     #successors + FAILED, 7
         SACB
-        .eval   1 * !FIRST_LEVEL + 2 * (FIRST_LEVEL == 1 && LEVEL_COUNT > 1), first_arp
-        .eval   first_arp + 6 * !first_arp, first_arp
+        .if     FIRST_LEVEL == 0
+        .asg    AR1, first_arp
+        .elseif FIRST_LEVEL == 1 && LEVEL_COUNT > 1
+        .asg    AR2, first_arp
+        .else
+        .asg    AR6, first_arp
+        .endif
         MAR     *, first_arp
 
         each_pixel done?
         .if     FIRST_LEVEL
         LAR     AR6, LINK_IN
         .else
-        LACC    *+, 10, 6 - 4 * (LEVEL_COUNT > 1)
+        .if     LEVEL_COUNT > 1
+        LACC    *+, 10, AR2
+        .else
+        LACC    *+, 10, AR6
+        .endif
         ADD     first_state, 16
         SACH    scratch
         LAR     AR6, scratch
@@ -93,10 +102,11 @@ done?   SETC    SXM
 ; Find this level's cell, and count the last level's. A shift of 10 into the high half is the bin.
 next_state .macro level
         .eval   6 + level % 2, cell
+        .eval   7 - level % 2, last_cell
         .if     level < FIRST_LEVEL
         LACC    LINK_IN, 10
         .else
-        LACC    *+, 10, 13 - cell
+        LACC    *+, 10, last_cell
         .endif
         ADD     *0-, 16
         SACH    AR:cell:

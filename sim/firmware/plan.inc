@@ -45,7 +45,7 @@ TWIN    .set    twin
         .loop   LEVEL_COUNT + 1
         .eval   fixed + 23 * n + 8 * (TWIN >= n), front
         .eval   20 * (LEVEL_COUNT - n) + 6 * LEVEL_COUNT + 3, back
-        .if     (front < best && back < best) || !LINKED
+        .if     (front < best && back < best && n <= 2) || !LINKED
         .eval   front * (front >= back) + back * (front < back), best
         .eval   n, split
         .endif

@@ -3,10 +3,11 @@
 import itertools
 import string
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from dspmodel.budget.cycles.bench import ROUTINES, Bench
 from dspmodel.c5x import debugger
+from dspmodel.c5x.chip import Chip
 from dspmodel.c5x.native import NEVER
 
 _ROWS = 3
@@ -15,24 +16,22 @@ _COLUMNS = 90
 Span = dict[str, Any]
 
 
+class Mark(NamedTuple):
+    stage: str
+    cycle: int
+    waited: int
+
+
 def record(bench: Bench) -> dict[str, Any]:
     """Spans of `stage`, `start`, `end` and `waiting`, in cycles from the window's start."""
-    board = bench.board
-    stops = [
-        {address for label, address in chip.program.labels.items() if label not in ROUTINES}
-        for chip in board.chips
-    ]
-    marks = {chip: [("header", chip.cycles, chip.waited)] for chip in board.chips}
-    bench.feed(bench.noise)
-    for chip in debugger.run_to_breakpoints(board, NEVER, stops):
-        marks[chip].append((chip.program.label_before(chip["pc"]), chip.cycles, chip.waited))
-    bench.finish()
-
-    front = marks[board.chips[0]]
-    row_ends = [front[0][1], *(cycle for stage, cycle, _ in front if stage == "next_row")]
-    first = max(0, (len(row_ends) - 1 - _ROWS) // 2)
-    rows = row_ends[first : first + _ROWS + 1]
-    start, end = rows[0], rows[-1] if bench.size.height > _ROWS else front[-1][1]
+    marks = {chip: [Mark("header", chip.cycles, chip.waited)] for chip in bench.board.chips}
+    recording_since = max(chip.cycles for chip in marks)
+    start = -1
+    while start < recording_since:  # with tiny frames, the back chip is several behind
+        row_ends = _run_frame(bench, marks)
+        first = max(0, (bench.size.height - _ROWS) // 2)
+        rows = row_ends[first : first + _ROWS + 1]
+        start, end = rows[0], rows[-1]
     return {
         "first_row": first,
         "rows": len(rows) - 1,
@@ -41,7 +40,25 @@ def record(bench: Bench) -> dict[str, Any]:
     }
 
 
-def _spans(marks: Sequence[tuple[str, int, int]], start: int, end: int) -> Iterator[Span]:
+def _run_frame(bench: Bench, marks: Mapping[Chip, list[Mark]]) -> list[int]:
+    """Mark each entry to a stage. Gives when the front chip began, and ended each row."""
+    front = bench.board.chips[0]
+    stops = [
+        {address for label, address in chip.program.labels.items() if label not in ROUTINES}
+        for chip in marks
+    ]
+    row_ends = [front.cycles]
+    bench.feed(bench.noise)
+    for chip in debugger.run_to_breakpoints(bench.board, NEVER, stops):
+        stage = chip.program.label_before(chip["pc"])
+        marks[chip].append(Mark(stage, chip.cycles, chip.waited))
+        if chip is front and stage == "next_row":
+            row_ends.append(chip.cycles)
+    bench.finish()
+    return row_ends
+
+
+def _spans(marks: Sequence[Mark], start: int, end: int) -> Iterator[Span]:
     """A span that the window cuts keeps its share of the waiting."""
     for (stage, began, waited), (_, ended, waited_after) in itertools.pairwise(marks):
         low, high = max(began, start), min(ended, end)

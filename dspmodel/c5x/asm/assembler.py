@@ -142,7 +142,7 @@ class _Pass:
 
     def _assemble(self, line: Line, statement: Statement) -> None:
         try:
-            words = tuple(self._words(statement))
+            words = tuple(self._words(statement)) if any(statement) else ()
         except SourceError as error:
             self._report(self._source.line, str(error))
             words = ()

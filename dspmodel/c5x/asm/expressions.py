@@ -136,6 +136,7 @@ def _term(tokens: list[str], lookup: Lookup) -> Value:
     raise SourceError(f"unexpected '{token}' where a value should be")
 
 
+@lru_cache(maxsize=1 << 14)
 def _number(token: str) -> int:
     for pattern, radix in _NUMBERS:
         if len(token) <= _WIDEST and (match := pattern.fullmatch(token)):

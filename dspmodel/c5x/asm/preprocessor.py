@@ -7,6 +7,7 @@ import itertools
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from dspmodel.c5x.asm.encoder import MNEMONICS
@@ -28,6 +29,7 @@ Statements = Iterator[tuple[Line, Statement]]
 
 _CLOSERS = {".if": ".endif", ".loop": ".endloop", ".macro": ".endm"}
 _DIVIDERS = (".elseif", ".else")
+_DEFINERS = (".macro", ".asg", ".eval")
 _DEEPEST = 64
 _MOST_LINES = 300_000
 _DEFAULT_LOOPS = 1024
@@ -110,14 +112,16 @@ class Preprocessor:
 
     def _item(self, lines: Sequence[Line]) -> Statements:
         """One line, or a whole block from its opening directive to its closing one."""
-        line, directive = lines[0], _directive_of(lines[0])
-        if directive in (".macro", ".asg", ".eval"):
+        line, directive = lines[0], _directive_of(lines[0].text)
+        if directive in _DEFINERS:
             self._define(directive, lines)
+        if directive in _DEFINERS or not code_of(line.text):
             yield line, _NOTHING
             return
         code = self._substitute(code_of(line.text))
         statement = parse(code, self)
-        shown = line._replace(text=code + line.text[len(code_of(line.text)) :])
+        comment = line.text[len(code_of(line.text)) :]
+        shown = Line(line.file, line.number, code + comment, line.caller)
         expansion = self._expansion(statement, lines)
         yield shown, statement if expansion is None else Statement(statement.label, "", ())
         yield from expansion or ()
@@ -173,12 +177,14 @@ class Preprocessor:
     def _conditional(self, lines: Sequence[Line]) -> Statements:
         starts, index = [0], 1
         while index < len(lines) - 1:
-            starts += [index] * (_directive_of(lines[index]) in _DIVIDERS)
+            starts += [index] * (_directive_of(lines[index].text) in _DIVIDERS)
             index = _end_of(lines, index) + 1
         for start, end in itertools.pairwise([*starts, len(lines) - 1]):
             self.line = lines[start]
             operands = parse(self._substitute(code_of(self.line.text)), ()).operands
-            if _directive_of(self.line) == ".else" or self._evaluate(expect(operands, 1, 1)[0]):
+            if _directive_of(self.line.text) == ".else" or self._evaluate(
+                expect(operands, 1, 1)[0]
+            ):
                 yield from self._block(lines[start + 1 : end])
                 return
 
@@ -197,7 +203,7 @@ class Preprocessor:
         self._arguments = dict(zip(macro.parameters, arguments, strict=True))
         self._scope = next(self._scopes)
         try:
-            yield from self._block([inner._replace(caller=line) for inner in macro.body])
+            yield from self._block([Line(*inner[:3], caller=line) for inner in macro.body])
         except _LeaveError as leave:
             if str(leave) != ".mexit":
                 raise
@@ -212,19 +218,20 @@ class Preprocessor:
         return self._block(split_lines(read_text(path), str(path)))
 
 
-def _directive_of(line: Line) -> str:
-    match = _DIRECTIVE.match(code_of(line.text))
+@lru_cache(maxsize=1 << 14)
+def _directive_of(text: str) -> str:
+    match = _DIRECTIVE.match(code_of(text))
     return match[1].lower() if match else ""
 
 
 def _end_of(lines: Sequence[Line], start: int) -> int:
     """The index of the line that closes the block opened at `start`, or `start` if none is."""
-    opener = _directive_of(lines[start])
+    opener = _directive_of(lines[start].text)
     if opener not in _CLOSERS:
         return start
     depth = 0
     for index in range(start, len(lines)):
-        directive = _directive_of(lines[index])
+        directive = _directive_of(lines[index].text)
         depth += (directive == opener) - (directive == _CLOSERS[opener])
         if not depth:
             return index

@@ -57,6 +57,7 @@ def test_time_does_not_depend_on_the_input_in_any_layout(seed, size):
     budget = budget_cycles(config=config, size=size)
     assert budget["worst_case"]["constant_time"]
     assert len(set(budget["cycles_per_frame"])) == 1
+    assert all(budget["timeline"]["chips"])
 
 
 def test_a_branch_on_a_pixel_is_noticed(tmp_path, monkeypatch):
