@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
+
 from dspmodel.errors import DspModelError
 from dspmodel.output import progress
 from dspmodel.vectors import VectorCase, VectorSet, open_vectors
@@ -80,6 +82,10 @@ def _judge(
         if not copies or (scope.singled_out and name not in job.outputs):
             continue
         expected = case.load(name)
+        if name in job.outputs:
+            result.echoes |= {
+                (name, n) for n, v in job.inputs.items() if np.array_equal(v, expected)
+            }
         for words in copies:
             found = compare(case.name, tap, expected, words, scope.allowance(tap), cut_off)
             result.comparisons.append(found)

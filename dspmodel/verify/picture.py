@@ -57,7 +57,7 @@ def _grey(values: Array, reference: Array) -> Array:
     low, high = int(reference.min()), int(reference.max())
     scaled = (np.clip(values, low, high) - low) * 255 // max(1, high - low)
     planes = scaled if scaled.shape[2] == 3 else scaled[..., [0, 0, 0]]
-    return planes.astype(np.uint8)
+    return np.asarray(planes, np.uint8)
 
 
 def _lay_out(panels: dict[str, Array], place: Place, caption: str) -> bytes:

@@ -30,6 +30,8 @@ class CaseResult:
     troubles: list[Trouble] = field(default_factory=list)
     """Those that do not belong to one comparison."""
     notes: list[str] = field(default_factory=list)
+    echoes: set[tuple[str, str]] = field(default_factory=set)
+    """Each output whose right value is that of one of the port's inputs, with that input."""
 
     @property
     def verdict(self) -> Outcome:
@@ -111,16 +113,9 @@ class Verdict:
     @property
     def caveats(self) -> list[str]:
         """What a pass on this set does not show."""
-        echoed: dict[str, bool] = {}
-        for result in self.cases if self.verdict == "pass" and not self.scope.stage else ():
-            method = result.case.method
-            for name in (tap.loads for tap in method.stimulus if tap.loads in result.checked):
-                echoed[str(name)] = echoed.get(str(name), True) and not method.live
-        names = " and ".join(name for name, always in echoed.items() if always)
-        return [
-            f"In these cases a port could give {names} by copying the stimulus. "
-            "The signoff suite, or statistics=previous, rules that out."
-        ] * bool(names)
+        echoes = set.intersection(*(r.echoes for r in self.cases)) if self else set()
+        pairs = " and ".join(f"{tap} equals {source}" for tap, source in sorted(echoes))
+        return [f"In every case here {pairs}, so a mere copy would pass too."] if pairs else []
 
     @property
     def summary(self) -> str:

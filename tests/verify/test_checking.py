@@ -226,8 +226,12 @@ def test_a_cause_is_named_or_said_to_be_unknown(verify, make_set, dumps_of):
     assert "The cause is unknown." in done.text
 
 
-def test_a_pass_says_if_statistics_could_have_been_echoed(verify, one_case, live_case):
-    assert "give mf and thresholds by copying" in verify(one_case, "--backend", "model").text
+def test_a_pass_says_if_a_copy_of_the_input_would_pass(verify, one_case, live_case, dumps_of):
+    assert "mf equals mf_in" in verify(one_case, "--backend", "model").text
+    assert (
+        "accumulated equals window"
+        in verify(one_case, "--dumps", dumps_of(one_case), "--stage", "accumulated").text
+    )
     assert verify(live_case, "--backend", "model").record["caveats"] == []
 
 

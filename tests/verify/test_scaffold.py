@@ -54,6 +54,24 @@ def test_a_whole_design_leaves_dumps_for_verify(bench, verify, live_case, tmp_pa
 
 
 @pytest.mark.needs("iverilog")
+def test_one_tap_of_a_whole_design_with_no_strobe(bench, live_case):
+    flags = ["--top", "live", "--wiring", DESIGNS / "live.toml", "--pin", "statistics_valid="]
+    assert "PASS: 6 words" in bench("sv", live_case, DESIGNS / "live.sv", *flags, "--tap", "mf")
+
+
+@pytest.mark.needs("ghdl")
+def test_vhdl_with_statistics_in_and_out(bench, one_case, tmp_path):
+    """The design copies its inputs, which is right for these statistics and wrong for pictures."""
+    source = DESIGNS / "copy.vhd"
+    flags = ["--top", "copy", "--tap", "mf", "--tap", "thresholds", "--tap", "enhanced"]
+    text = bench("vhdl", one_case, source, *flags)
+    assert "enhanced, frame 0, row 0, column 0" in text
+    for tap in ("mf", "thresholds"):
+        words = (tmp_path / f"bench/dumps/only/{tap}.csv").read_text()
+        assert words == (tmp_path / f"bench/data/only.{tap}.txt").read_text()
+
+
+@pytest.mark.needs("iverilog")
 def test_a_wider_port_is_not_cut_in_silence(bench, one_case, edited):
     wider = edited(DESIGNS / "rows.sv", "[14:0] row_lowpass_o", "[15:0] row_lowpass_o")
     assert "the width of row_lowpass_o is not 15" in bench("sv", one_case, wider, *ROWS)

@@ -1,6 +1,6 @@
 """The SystemVerilog and VHDL benches: a plan of the design's pins, put through a template."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -52,7 +52,7 @@ def write_hdl_bench(
     parameters, runs = wiring.parameter_values(facts(first)), list[_Run]()
     for case in cases:
         job = scope.job(case)
-        plan = _sized(connect(job, wiring, None), job, scope)
+        plan = _sized(connect(job, wiring, None), job.outputs if scope.singled_out else None)
         if reason := objection(vectors, job, plan, wiring):
             raise DspModelError(f"case {case.name}: {reason}")
         runs.append(_Run(case.name, job.frames, plan))
@@ -71,7 +71,7 @@ def write_hdl_bench(
             write_words(folder, case.name, signal.name, case.load(signal.name))
 
     plan = runs[0].plan
-    ports = _port_widths(plan)
+    ports = _port_widths(_sized(connect(first, wiring, None), None))
     if wiring.setup or any("." in port for port in ports):
         raise DspModelError("a scaffold reaches only the design's ports, and runs no `setup`")
     name, literal = _BENCHES[language]
@@ -126,14 +126,14 @@ def _conventional_pins(job: Job) -> dict[str, str | list[str]]:
     return {**pins}
 
 
-def _sized(plan: Plan, job: Job, scope: Scope) -> Plan:
-    """With a word as wide as its format unless a slice says more, and only the taps in scope."""
+def _sized(plan: Plan, only: Collection[str] | None) -> Plan:
+    """With a word as wide as its format unless a slice says more, and `only` those outputs."""
 
     def sized(signals: list[Signal], outputs: bool = False) -> list[Signal]:
         return [
             replace(s, lanes=[replace(pin, width=pin.width or s.format.bits) for pin in s.lanes])
             for s in signals
-            if not (outputs and scope.singled_out) or s.name in job.outputs
+            if not outputs or only is None or s.name in only
         ]
 
     return replace(

@@ -82,6 +82,13 @@ def test_the_set_that_is_asked_for_suits_the_design(cli, rtl, tmp_path, monkeypa
     assert rtl("vectors", *LIVE, "--no-stalls").verdict == "pass"
 
 
+def test_an_inner_signal_is_probed_by_its_path(quickly, one_case):
+    done = quickly(
+        one_case, *ROWS, "--param", "Bug=unknown", "--pin", "row_lowpass=rows.y", "--no-stalls"
+    )
+    assert done.verdict == "pass"
+
+
 def test_a_word_is_never_cut_to_fit_an_input(rtl, one_case):
     done = rtl(one_case, *ROWS, "--pin", "accumulated=accumulated_i[9:0]")
     assert (done.kinds, done.record["words"]) == ({"unsuited"}, 0)
@@ -118,6 +125,23 @@ def test_colour_planes_share_a_beat(rtl, make_set, tmp_path):
     words = ["--rtl", tmp_path / "window.v", "--top", "window", "--stage", "window", "--no-stalls"]
     done = rtl(vectors, *words)
     assert (done.verdict, done.record["words"]) == ("pass", 36)
+
+
+def test_a_pyramid_level_has_a_stream_of_its_own(quickly, make_set, tmp_path):
+    """The design drops every other row and column, which has the right shape and wrong words."""
+    (tmp_path / "halve.v").write_text(
+        "module halve(input clk, rst, in_valid, in_eol, input [15:0] in_data,"
+        "             output out_valid, output [15:0] out_data);"
+        "  reg row, column;"
+        "  always @(posedge clk)"
+        "    if (rst) {row, column} <= 0;"
+        "    else if (in_valid) {row, column} <= {row ^ in_eol, !column & !in_eol};"
+        "  assign {out_valid, out_data} = {in_valid & !row & !column, in_data};"
+        "endmodule"
+    )
+    vectors = make_set({"method": "adp"}, only=(2, 16, 20))
+    done = quickly(vectors, "--rtl", tmp_path / "halve.v", "--top", "halve", "--stage", "level_1")
+    assert (done.kinds, done.record["words"]) == ({"mismatch"}, 2 * 8 * 10)
 
 
 def test_statistics_are_held_through_each_frame(rtl, one_case, tmp_path):

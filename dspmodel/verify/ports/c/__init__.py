@@ -106,7 +106,7 @@ class CPort(Port):
         files = [path.absolute() for path in self._files]
         includes = dict.fromkeys([HEADER.parent, *(path.parent for path in files), folder])
         units = [path for path in files if path.suffix not in (".h", ".hpp", ".inc")]
-        command = [*self._compiler, _HARNESS, *units, *self._flags]
+        command: list[str | Path] = [*self._compiler, _HARNESS, *units, *self._flags]
         toolchain.run([*command, *(f"-I{i}" for i in includes), "-lm", "-o", folder / "port"])
         return folder / "port"
 

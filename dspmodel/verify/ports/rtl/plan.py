@@ -94,8 +94,7 @@ def connect(job: Job, wiring: Wiring, ports: Ports | None) -> Plan:
         for c in job.method.constants
         if c.name in pins
     ]
-    has_pictures = any(not tap.statistic for tap in outputs)
-    strobe = "statistics" if has_pictures or "out_valid" not in pins else "out"
+    strobe = "out" if _gives_only_statistics(job) and "out_valid" in pins else "statistics"
     sources = _streams(job, [t for t in inputs if not t.statistic], "in", pins, ports)
     sinks = _streams(job, [t for t in outputs if not t.statistic], "out", pins, ports)
     statistics = [tap for tap in outputs if tap.statistic]
@@ -175,7 +174,9 @@ def _guess(job: Job, port: str, direction: Direction, roles: Mapping[str, Direct
     """The role that a port's name and direction point to, if any."""
     signals = job.method.signals
     own = list(job.inputs if direction == "input" else job.outputs)
-    pictures = [name for name in own if not signals[name].statistic] or own
+    pictures = [name for name in own if not signals[name].statistic]
+    if direction == "output" and _gives_only_statistics(job):
+        pictures = own
     aliases = {signals[name].loads: name for name in job.inputs if direction == "input"}
     aliases["data"] = pictures[0] if len(pictures) == 1 else ""
     for word in meanings(port):
@@ -183,6 +184,11 @@ def _guess(job: Job, port: str, direction: Direction, roles: Mapping[str, Direct
             if roles.get(role) == direction:
                 return role
     return ""
+
+
+def _gives_only_statistics(job: Job) -> bool:
+    """Such a stage may give them on its ordinary output stream."""
+    return job.stage is not None and job.method.signals[job.stage].statistic
 
 
 def _resolve(pin: Pin, direction: Direction, ports: Ports | None) -> Pin:

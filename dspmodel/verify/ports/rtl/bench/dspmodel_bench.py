@@ -43,7 +43,7 @@ class Pin:
         self.board, self.name, self.low, self.signed = board, pin["port"], pin["low"], signed
         self.handle = board.dut
         try:
-            for part in self.name.split("."):
+            for part in self.name.split(".")[1:] or [self.name]:  # a path starts at the top
                 self.handle = self.handle[part]
             self.total = len(self.handle)
         except (KeyError, TypeError):
@@ -61,7 +61,7 @@ class Pin:
         bits = self.bits()
         if bits.strip("01"):
             return None
-        return int(bits, 2) - ((self.signed and bits[0] == "1") << self.width)
+        return int(bits, 2) - (1 << len(bits) if self.signed and bits[0] == "1" else 0)
 
     def is_high(self) -> bool:
         value = self.read()
@@ -97,7 +97,7 @@ class Stream:
     def __init__(self, board: Board, stream: Json, plan: Json) -> None:
         self.board, self.name = board, stream["name"]
         self.beats, self.line, self.count = stream["beats"], stream["line"], 0
-        self.total = self.beats * plan["frames"]
+        self.total: int = self.beats * plan["frames"]
         self.valid = Pin(board, stream["valid"])
         self.ready = stream["ready"] and Pin(board, stream["ready"])
         self.flags = {flag: Pin(board, pin) for flag, pin in stream["flags"].items()}
