@@ -12,7 +12,6 @@ from pathlib import Path
 import jinja2
 
 from dspmodel import __version__
-from dspmodel.backends import backends_for
 from dspmodel.budget.precision import budget_precision
 from dspmodel.config import Config, ConfigLike, build, flags, flatten, named
 from dspmodel.errors import DspModelError
@@ -27,8 +26,6 @@ from dspmodel.stream import Source, as_paths
 from dspmodel.vectors import open_vectors
 
 _SIGNATURE = b'<meta name="generator" content="dspmodel'
-_NEEDS = {"cycles": "c50", "fpga": "verilator"}
-"""A method has these budgets only if it has these back ends."""
 
 
 def write_report(
@@ -63,12 +60,7 @@ def write_report(
         words += [] if value is None else [f"--{flag}", str(value)]
     command = shlex.join(["dspmodel", "report", *words, *flags(config), "-o", str(output)])
 
-    budgets = (each.config for each in filed if each.kind == "precision")
-    if reviewed.config.to_dict() not in budgets:
-        budget = budget_precision(frames, reviewed.config, raw=raw)
-        if frames is None:
-            budget["command"] = command_for(["budget", "precision"], budget["config"])
-        filed.insert(0, Filed("precision", budget))
+    filed = [*_own_budget(frames, reviewed.config, filed, raw), *filed]
     sections = _sections(reviewed, filed)
     page = _page(title or "Sign-off review", reviewed, filed, sections, command)
     with output_file(Path(output), _SIGNATURE) as scratch:
@@ -102,6 +94,18 @@ def _subject(
     return subject.of_frames(frames, config, raw, frame)
 
 
+def _own_budget(
+    frames: Source | None, config: Config, filed: Sequence[Filed], raw: RawLayout | None
+) -> list[Filed]:
+    """The precision budget, unless a record has it for this config."""
+    if config.to_dict() in (each.config for each in filed if each.kind == "precision"):
+        return []
+    budget = budget_precision(frames, config, raw=raw)
+    if frames is None:  # a recorded config names every key
+        budget["command"] = command_for(["budget", "precision"], budget["config"])
+    return [Filed("precision", budget)]
+
+
 def _sections(reviewed: Subject, filed: Sequence[Filed]) -> list[Section]:
     """Those of the records, and one for each check that the method has and was not run."""
     config = reviewed.config.to_dict()
@@ -111,8 +115,7 @@ def _sections(reviewed: Subject, filed: Sequence[Filed]) -> list[Section]:
     sections = []
     for name, kind in KINDS.items():
         found = [each.section(config, digest) for each in filed if each.kind == name]
-        applies = name not in _NEEDS or _NEEDS[name] in backends_for(config["method"])
-        if not found and kind.absent and applies:
+        if not found and kind.absent and kind.method in (None, config["method"]):
             found = [Section(kind.title, "not run", kind.absent, gaps=[kind.absent])]
         sections += found
     return sections

@@ -36,7 +36,7 @@ class Review:
         np.save(bad / case.name / "enhanced.npy", wrong)
         self.passed = self.record("passed", 0, "verify", self.vectors, "--dumps", good)
         self.failed = self.record("failed", 1, "verify", self.vectors, "--dumps", bad)
-        search = ["--search", "--max-error", 1.27, "--hold", "rounding", "--hold", "frac_bits"]
+        search = ["--search", "--max-error", 2, "--hold", "rounding", "--hold", "frac_bits"]
         self.narrower = self.record("narrower", 0, "budget", "precision", self.frames, *search)
         self.precision = self.record("precision", 0, "budget", "precision", self.frames)
 

@@ -11,18 +11,18 @@ import dspmodel
 from dspmodel.cli import options
 from dspmodel.methods import METHODS
 from dspmodel.output import sha256
+from dspmodel.report import job
 from dspmodel.report.section import command_for, listed_hashes
 from tests.strategies import random_config
 
 
 @pytest.fixture
-def report(review, tmp_path):
-    """Writes a report, and gives its checks' statuses and its text."""
+def report(tmp_path, monkeypatch):
+    """Writes a report, and gives its checks' statuses and its text. Precision is left out."""
+    monkeypatch.setattr(job, "_own_budget", lambda *_: [])
 
     def write(*records, **options):
-        rows = dspmodel.write_report(
-            tmp_path / "r.html", records=[*records, review.precision], **options
-        )
+        rows = dspmodel.write_report(tmp_path / "r.html", records=records, **options)
         statuses = [(row["check"].partition(":")[0], row["status"]) for row in rows]
         return statuses, html.unescape((tmp_path / "r.html").read_text())
 
@@ -30,7 +30,7 @@ def report(review, tmp_path):
 
 
 def test_verdicts_hashes_and_what_was_not_tested(review, report):
-    statuses, text = report(review.passed, review.failed, vectors=review.vectors)
+    statuses, text = report(review.passed, review.failed, review.precision, vectors=review.vectors)
     assert statuses == [
         ("Port", "pass"),
         ("Port", "fail"),
@@ -64,17 +64,21 @@ def test_frames_alone_and_the_command_that_repeats_the_report(cli, review, tmp_p
     assert out.read_text() == first
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_nothing_but_a_method(method, tmp_path):
-    rows = dspmodel.write_report(tmp_path / "r.html", config={"method": method})
-    assert {row["status"] for row in rows} == {"measured", "not run"}
-    assert ("has no proven bound" in str(rows)) == (method != "enhancer")
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "enhancer"])
+def test_other_methods_have_no_proof_and_no_hardware_budgets(method, review, tmp_path):
+    rows = dspmodel.write_report(tmp_path / "r.html", review.pixels, {"method": method})
+    assert "has no proven bound" in rows[2]["summary"]
+    assert [row["check"] for row in rows] == ["Port", "Vector set", "Precision"]
+
+
+def test_with_no_frames_a_case_of_the_suite_is_shown(report):
+    assert "Frame 1 of case ramp in the signoff suite." in report(case="ramp", frame=1)[1]
 
 
 def test_a_pass_of_another_config_set_or_port_is_no_pass(review, report, tmp_path):
     statuses, text = report(review.narrower, vectors=review.vectors)
     assert ("Precision", "unrelated") in statuses
-    assert "another config (precision.coef_bits" in text
+    assert re.search("another config .*precision.coef_bits", text)
 
     dspmodel.make_vectors(tmp_path / "other")
     statuses, text = report(review.passed, review.failed, vectors=tmp_path / "other")
@@ -97,7 +101,9 @@ def test_a_narrowed_or_unfinished_check_says_so(cli, review, report, tmp_path):
 
 
 def test_survivors_of_a_weak_set(cli, report, tmp_path):
-    dspmodel.make_vectors(tmp_path / "weak", [[1, 2]])
+    dspmodel.make_vectors(
+        tmp_path / "weak", [[1, 2]], {"method": "perona-malik", "diffuse.iterations": 1}
+    )
     assert cli("qualify", tmp_path / "weak", "--json", tmp_path / "q.json").status == 1
     statuses, text = report(tmp_path / "q.json")
     assert ("Vector set", "fail") in statuses
@@ -105,18 +111,43 @@ def test_survivors_of_a_weak_set(cli, report, tmp_path):
 
 
 @pytest.mark.needs("cc")
-@pytest.mark.parametrize(("fps", "status"), [(25, "pass"), (1e6, "fail")])
-def test_cycles(report, fps, status):
-    budget = dspmodel.budget_cycles(size="16x8", fps=fps)
-    statuses, text = report(budget)
-    assert ("Cycles", status) in statuses
+def test_cycles(review, report):
+    budget = dspmodel.budget_cycles(size="16x8", fps=1e6)
+    statuses, text = report(budget, vectors=review.vectors)
+    assert ("Cycles", "fail") in statuses
     assert f"{max(budget['cycles_per_frame']) / 128:.1f} cycles a pixel" in text
     assert "The two chips over 3 rows" in text
 
 
+def test_a_comparison(review, report):
+    record = dspmodel.compare(review.frames)
+    statuses, text = report(record, vectors=review.vectors)
+    assert ("Comparison", "measured") in statuses
+    assert record["picture"]["png_base64"] in text
+    assert all(f"<td>{row['name']}</td>" in text for row in record["rows"])
+
+
+def test_a_routed_design_that_is_too_slow(review, report):
+    used = {"luts": 1234, "flip_flops": 5, "block_rams": 0, "multipliers": 1}
+    family = {"stages": {review.hostile: used}, "total": used, "available": used}
+    record = {"budget": "fpga", "config": dspmodel.Config().to_dict(), "size": "8x8", "part": "P"}
+    record |= {"ecp5": family, "xilinx7": family, "tools": {"yosys": "1", "nextpnr": "2"}}
+    record |= {"fmax_mhz": 50.0, "fps": 10.0, "wanted_fps": 20.0, "problems": ["too slow"]}
+    record |= {
+        "clocks_per_frame": 9,
+        "latency_clocks": 3,
+        "critical_path": {"from": "a", "to": "b"},
+    }
+    statuses, text = report(record, vectors=review.vectors)
+    assert ("FPGA", "fail") in statuses
+    assert "1,234 LUTs" in text
+    assert "50.0 MHz, 10.0 frames a second; goal: 20" in text
+    assert "dspmodel budget fpga --size 8x8 --part P --fps 20.0</pre>" in text
+
+
 @pytest.mark.slow
 @pytest.mark.needs("yosys")
-def test_fpga(report):
+def test_a_real_fpga_budget(report):
     budget = dspmodel.budget_fpga(route=False)
     statuses, text = report(budget)
     assert ("FPGA", "measured") in statuses

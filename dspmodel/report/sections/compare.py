@@ -15,5 +15,5 @@ def read(record: Record) -> Section:
         paragraphs=list(record.get("notes", ())),
         figures=[Figure.of_record(record["picture"])] if record.get("picture") else [],
         tables=[Table("Measures", [key.replace("_", " ") for key in keys], rows)],
-        command=record["command"],
+        command=record.get("command", ""),
     )

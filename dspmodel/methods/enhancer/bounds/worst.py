@@ -1,8 +1,8 @@
 """A search for the frames whose `enhanced` is farthest from the ideal.
 
 One output pixel depends on a patch above and to the left of it, and on M_f. The patch's error is
-built up one recursion at a time, then bred for the tables' and the output's rounding. Rows below
-the patch cannot reach that pixel, so they are free to steer the frame's M_f.
+built up one recursion at a time, then bred for the tables' and the output's rounding. A margin
+below and to the right cannot reach that pixel, so it is free to steer the frame's M_f.
 """
 
 import math
@@ -50,7 +50,10 @@ class _Values:
 def hard_inputs(settings: EnhancerSettings, c: Coefficients) -> list[Array]:
     """The worst frames found at each swing, as (frames, height, width)."""
     search = _Search(settings, c)
-    return [search.frames(swing) for swing in _SWINGS]
+    away = np.abs(search.window.ideal / search.one - 127.5)
+    bands = (search.window[away <= away.min() + swing] for swing in _SWINGS)
+    distinct = {len(band.words): band for band in bands}  # a shallow input has few counts
+    return [search.frames(band) for band in distinct.values()]
 
 
 def _extremes(words: Array, ideal: Array, sign: int) -> Array:
@@ -74,24 +77,22 @@ class _Search:
         slowest = min(settings.enhance.r, settings.enhance.smooth_r or math.inf)
         self.side = min(max(math.ceil(4 / slowest), 4), 32)
 
-    def frames(self, swing: int) -> Array:
-        samples = self._samples(swing)
+    def frames(self, band: _Values) -> Array:
+        samples = self._samples(band)
         seeds = np.concatenate([self._patches(samples, sign) for sign in (1, -1)])
         patch = samples[self._breed(samples, seeds)]
         frames = np.moveaxis(patch.recipes, -1, 0)
         if self.settings.statistics == "previous" and len(frames) == 1:
             frames = np.concatenate([frames, frames])
-        rows, count = self._steering(patch, frames)
-        padded = np.pad(frames, ((0, 0), (0, rows), (0, 0)), constant_values=count)
+        margin, count = self._steering(patch, frames)
+        padded = np.pad(frames, ((0, 0), (0, margin), (0, margin)), constant_values=count)
         return padded.astype(np.uint16 if self.settings.input.bits > 8 else np.uint8)
 
-    def _samples(self, swing: int) -> _Values:
+    def _samples(self, band: _Values) -> _Values:
         """Values of `accumulated` that err most either way. A recipe is a count for each frame."""
-        away = np.abs(self.window.ideal / self.one - 127.5)
-        near = self.window[away <= away.min() + swing]
         frames, found = self.settings.accumulate.frames, []
         for sign in (1, -1):
-            inputs = near[_extremes(near.words, near.ideal, sign)]
+            inputs = band[_extremes(band.words, band.ideal, sign)]
             length = min(4 * frames, 96) if frames > 1 else 1
             made = self._drive(inputs, self.c.k_accumulate, 1 / frames, length, sign)
             found.append(_Values(made.words, made.ideal, inputs.recipes[made.recipes]))
@@ -160,7 +161,7 @@ class _Search:
         return np.asarray(np.abs(out - np.clip(true, 0, 255)))
 
     def _steering(self, patch: _Values, frames: Array) -> tuple[int, int]:
-        """The fewest flat rows to put below the patch, and their count, for its worst M_f."""
+        """The narrowest flat margin, and its count, that gives the patch its worst M_f."""
         errors = self._errors(
             patch.words[..., None], patch.ideal[..., None], np.arange(BINS)[:, None]
         )
@@ -169,13 +170,14 @@ class _Search:
             window = self.c.window(self.alu, counts)
             x = self.model.accumulated(self.alu, window, x if self.c.k_accumulate else None)
         own = histogram(np.asarray(x) >> self.c.frac_bits)
-        most = min(_CASE_PIXELS // (len(frames) * self.side), 4096 - self.side)
+        most = math.isqrt(_CASE_PIXELS // len(frames)) - self.side
         wanted = np.argsort(-errors[self.greys, 0], kind="stable")[:6]
         flats = np.unique(np.clip(wanted[:, None] + np.arange(-1, 2), 0, len(self.greys) - 1))
 
         def error(choice: tuple[int, int]) -> float:
-            counts = own + (np.arange(BINS) == self.greys[choice[1]]) * choice[0] * self.side
+            area = (self.side + choice[0]) ** 2 - self.side**2
+            counts = own + (np.arange(BINS) == self.greys[choice[1]]) * area
             return float(errors[track(self.alu, counts, self.c.mf_iterations)[-1], 0])
 
-        rows, flat = max(product([most >> n for n in range(8, -1, -1)], flats), key=error)
-        return rows, int(self.grey_counts[flat])
+        margin, flat = max(product([most >> n for n in range(5, -1, -1)], flats), key=error)
+        return margin, int(self.grey_counts[flat])

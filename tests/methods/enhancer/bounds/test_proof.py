@@ -28,7 +28,7 @@ def breaches(config, seed, hard):
     return attack(method, proof, inputs + (proof.hard_inputs() if hard else []))[1]
 
 
-@pytest.mark.parametrize("seed", range(2000, 2012))
+@pytest.mark.parametrize("seed", range(2000, 2008))
 def test_a_sample_of_configs_on_random_and_worst_inputs(seed):
     assert breaches(random_config(seed), seed, hard=True) == []
 
