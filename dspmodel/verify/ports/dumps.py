@@ -45,8 +45,10 @@ class Dumps(Port):
         if self._single:
             case, tap = self._single
             files = [(job.method.signals[tap], self._path)] if job.name == case else []
+            if files and job.outputs == (tap,):
+                return self._reader.read(files)
             hint = f"To check this file alone, add --case {case} --tap {tap}"
-            return replace(self._reader.read(files), notes=[hint] * (len(files) < len(job.outputs)))
+            return replace(self._reader.read(files), notes=[hint])
         folder = self._path if self._flat else self._path / job.name
         response = self._reader.read_entries(entries(folder) if folder.is_dir() else [], job)
         troubles = [*response.troubles, *self._strays]

@@ -30,6 +30,7 @@ HEADER = Path(__file__).with_name("dspmodel_port.h")
 _HARNESS = HEADER.with_name("harness.c")
 _COEFFICIENTS = "coefficients.h"
 _UNWRITTEN = 0x5A5A5A5A  # as in the harness
+_GAP_HINT = "Unknown bits from C are words that it never wrote."
 
 
 class CPort(Port):
@@ -81,8 +82,8 @@ class CPort(Port):
             words = [each for tap in job.computed if (each := _written(folder, tap.name))]
         if trouble and (overrun := re.search(r"\| (overrun: .*)\Z", trouble.text)):
             trouble = Trouble("overrun", f"buffer {overrun[1]}")
-        hint = "Unknown bits from C are words that it never wrote."
-        return Response(words, [trouble] if trouble else [], [hint] * _has_gaps(words))
+        notes = [_GAP_HINT] if any(each.unknown.any() for each in words) else []
+        return Response(words, [trouble] if trouble else [], notes)
 
     def close(self) -> None:
         self._programs.clear()
@@ -133,7 +134,3 @@ def _written(folder: Path, tap: str) -> Words | None:
         if unknown.all()
         else Words(tap, np.where(unknown, 0, values).astype(np.int64), unknown)
     )
-
-
-def _has_gaps(words: Iterable[Words]) -> bool:
-    return any(each.unknown.any() for each in words)

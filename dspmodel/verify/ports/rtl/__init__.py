@@ -28,6 +28,10 @@ from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, WiringLike, check_top
 _BENCH = Path(__file__).parent / "bench" / "dspmodel_bench.py"
 _PACKAGE = "coefficients_pkg"
 _PACES = {False: "at full rate", True: "with stalls"}
+_SIZE_HINT = "The design is not told the frame's size. If one is built in, put `size` in --wiring."
+_STALL_HINT = (
+    "Stalls change what the design gives. If it is not meant to take any, add --no-stalls."
+)
 
 
 class RtlPort(Port):
@@ -81,15 +85,16 @@ class RtlPort(Port):
         if reason := objection(self._vectors, job, plan, self._wiring, self._loaded(job)):
             return Response(troubles=[Trouble("unsuited", reason)])
         self.loads_statistics = not unloaded_statistics(job, plan)
+        self.runnable = self._knows_size(plan)
+        notes = [] if self.runnable else [_SIZE_HINT]
         first = self._simulate(job, model, plan, stalls=False)
-        notes = self._advice(job, plan)
         if first.troubles or not self._wiring.stalls:
             return replace(first, notes=notes)
         second = self._simulate(job, model, plan, stalls=True)
         steady = {words.tap: words for words in first.words}
         others = [words for words in second.words if not _same(words, steady[words.tap])]
         if others or second.troubles:
-            notes.append("Stalls change what the design gives. If they must, use --no-stalls.")
+            notes.append(_STALL_HINT)
         return Response([*first.words, *others], second.troubles, notes)
 
     def trace(self, job: Job) -> Sequence[str]:
@@ -156,13 +161,10 @@ class RtlPort(Port):
             )
         return replace(plan, ties=[*((Pin(port), 0) for port in loose), *plan.ties])
 
-    def _advice(self, job: Job, plan: Plan) -> list[str]:
-        """A design that is never told the size may well have one built in."""
+    def _knows_size(self, plan: Plan) -> bool:
+        """If not, it may well have a size built in, and a shrunk case would prove nothing."""
         told = {*self._wiring.placeholders(), *(signal.name for signal in plan.held)}
-        if self._wiring.size or "width" in told or any(s.flags for s in plan.sources):
-            return []
-        self.runnable = False
-        return ["The design is not told the frame's size. If it has one built in, give `size`."]
+        return bool(self._wiring.size) or "width" in told or any(s.flags for s in plan.sources)
 
     def _simulate(
         self, job: Job, model: Model, plan: Plan, stalls: bool, waveform: Path | None = None
