@@ -16,12 +16,20 @@ WHOLE = {
     " --set statistics=previous --set segment.source=enhanced",
     "smoke_narrow": "--suite smoke --set precision.frac_bits=3 --set precision.coef_bits=8"
     " --set precision.rounding=half_even",
+    "perona_malik_smoke": "--method perona-malik --suite smoke",
+    "perona_malik_signoff_16x12": "--method perona-malik --preset sensor-noise --suite signoff"
+    " --size 16x12",
+    "perona_malik_colour": "--method perona-malik --suite smoke --set colour=true",
+    "adp_smoke": "--method adp --suite smoke",
+    "adp_signoff_16x12": "--method adp --preset small-targets --suite signoff --size 16x12",
     "contourlet_smoke": "--method contourlet --suite smoke",
 }
 
 # Too large to commit: only the manifest is kept, and it has every file's hash.
 HASHED = {
     "signoff": "--suite signoff",
+    "perona_malik_signoff": "--method perona-malik --suite signoff",
+    "adp_signoff": "--method adp --suite signoff",
     "contourlet_signoff": "--method contourlet --suite signoff",
     "contourlet_auto": "--method contourlet --preset auto --suite signoff",
     "smoke_every_format": "--suite smoke --format memh,memb,coe,mif,hex,dat,h,txt,csv,raw,npy,mat",

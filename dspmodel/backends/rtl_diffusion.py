@@ -39,7 +39,7 @@ def parameters(method: Diffusing) -> dict[str, int]:
     return {
         "Iterations": len(method.chain) - 1,
         "MaxWidth": MAX_SIDE,
-        "Planes": 3 if method.settings.takes_colour else 1,
+        "Planes": method.planes,
         "InputBits": MAX_BITS,
         "FracBits": precision.frac_bits,
         "CoefBits": precision.coef_bits,

@@ -1,11 +1,13 @@
 """The anisotropic diffusion pyramid. docs/adp.md is its specification."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import pairwise
 
 from dspmodel.fixed import Format
 from dspmodel.frame import Size
+from dspmodel.methods.accuracy import Cost
 from dspmodel.methods.adp import edge_model, linking
 from dspmodel.methods.adp.faults import faults
 from dspmodel.methods.adp.ideal import pyramid, segment
@@ -97,6 +99,14 @@ class Adp(Diffusing):
     def operations(self) -> float:
         """A step of 25 on a third of the pixels, linking of 12 on four thirds, and 3 for edges."""
         return 27
+
+    def cost(self, size: Size) -> Cost:
+        """One table, three lines of each level, and a frame of the links and of the roots."""
+        width, weight = self.step.sample.bits, self.step.precision.coef_bits - 1
+        *levels, root = (level_shape(size, n) for n in range(self.root_level + 1))
+        bits = sum(2 * rows * columns + 3 * width * columns for rows, columns in levels)
+        bits += width * math.prod(root) + len(self.step.weights) * weight
+        return Cost(bits, (width + 1, weight))
 
     def viewer(self) -> Viewer:
         from dspmodel.methods.adp.viewer import AdpViewer

@@ -48,8 +48,9 @@ class Track(Section):
 
     box: list[Annotated[int, Field(ge=0)]] = Field(
         default=[],
-        description="[left, top, right, bottom] in the first frame; [] takes the warmest object",
+        description="[left, top, right, bottom] of the target; [] follows the warmest object",
     )
+    start: int = Field(default=0, ge=0, description="the frame, counted from 0, of the template")
     reach: int = Field(
         default=8, ge=1, le=4096, description="pixels that the target may move in a frame"
     )

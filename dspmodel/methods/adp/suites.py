@@ -1,12 +1,11 @@
 """The pyramid's suites. Its upper levels see few pixels, so cases are aimed at each of them."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 
 from dspmodel.fixed import Array
-from dspmodel.frame import Size
 from dspmodel.methods.base import Case
 from dspmodel.methods.diffusion.suites import SIGNOFF, SMOKE, TIE_KINDS, Canvas
 from dspmodel.methods.noise import integers
@@ -53,6 +52,19 @@ def equidistant(canvas: Canvas) -> Iterator[Case]:
     yield canvas.case("equidistant", purpose, canvas.few(frames, 2))
 
 
+def rival_roots(canvas: Canvas) -> Iterator[Case]:
+    """The top link has too few nodes for noise to reach every tie."""
+    side, cells = 1 << _levels(canvas), []
+    black, below, middle, above = canvas.counts([0, 245, 250, 255])
+    for pair in combinations(range(4), 2) if side > 1 else ():
+        cells.append(np.full((2 * side, 2 * side), black))
+        cells[-1][side // 2, side // 2] = middle
+        cells[-1][::side, ::side].flat[list(pair)] = below, above
+    if frames := canvas.mosaic(cells):
+        purpose = "A node half way between two roots, for each pair of its four."
+        yield canvas.case("rival_roots", purpose, frames)
+
+
 def ties(canvas: Canvas) -> Iterator[Case]:
     """Each cell is black but for a few points about a root, which carries the tie to the output."""
     middle = 1 << _levels(canvas)
@@ -61,7 +73,7 @@ def ties(canvas: Canvas) -> Iterator[Case]:
         cells.append(canvas.counts(np.zeros((2 * middle, 2 * middle))))
         for place, count in points.items():
             cells[-1][middle + int(place.imag), middle + int(place.real)] = count
-    if cells and (frames := canvas.mosaic(cells, canvas.fixed or Size(*cells[0].shape))):
+    if frames := canvas.mosaic(cells):
         purpose = "Sums and roots that lie exactly half way, found by search: how ties are rounded."
         yield canvas.case("ties", purpose, frames)
 
@@ -108,4 +120,7 @@ def _tied_crosses(canvas: Canvas) -> Iterator[Points]:
                 yield points
 
 
-SUITES = {"smoke": (*SMOKE, slow_edge), "signoff": (*SIGNOFF, lattices, equidistant, ties)}
+SUITES = {
+    "smoke": (*SMOKE, slow_edge),
+    "signoff": (*SIGNOFF, lattices, equidistant, rival_roots, ties),
+}

@@ -8,55 +8,55 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from dspmodel.fixed import Array
-from dspmodel.methods.adp.tracker import Fix, Tracker, edge_steps
-from dspmodel.methods.taps import Signals
+from dspmodel.methods.adp.tracker import Fix, Tracker
+from dspmodel.methods.taps import INPUT, Signals
 from dspmodel.methods.view import Panel, View, Viewer
 
 if TYPE_CHECKING:
     from dspmodel.methods.adp import Adp
 
 BOX_COLOUR = (255, 84, 64)
-TRAIL_COLOUR = (255, 236, 150)
+TRAIL_COLOUR = (0, 150, 255)
 TRAIL_FRAMES = 256
 
 
 class AdpViewer(Viewer):
     needs = ("window",)
     table = "tracks"
-    columns = Fix._fields
+    columns = ("track", *Fix._fields)
 
     def __init__(self, method: "Adp") -> None:
         self._method = method
-        self._tracker: Tracker | None = None
-        self._trail: deque[tuple[float, float]] = deque(maxlen=TRAIL_FRAMES)
+        self._tracker = Tracker(method.settings.track)
+        self._trail: deque[tuple[int, Fix]] = deque(maxlen=TRAIL_FRAMES)
 
     def see(self, signals: Signals) -> View:
-        real = self._method.step.sample.real
-        grey, steps = real(signals["window"]), edge_steps(real(signals["segmented"]))
-        self._tracker = self._tracker or Tracker(self._method.settings.track, grey, steps)
-        fix = self._tracker.follow(steps)
-        self._trail.append((fix.x, fix.y))
+        real, findings = self._method.step.sample.real, []
+        if fix := self._tracker.see(signals[INPUT], real(signals["segmented"])):
+            self._trail.append((self._tracker.number, fix))
+            findings.append({"track": self._tracker.number, **fix._asdict()})
         pictures = {
             "enhanced": signals["enhanced"].astype(np.uint8),
             "edges": signals["edges"].astype(np.uint8) * np.uint8(255),
-            "track": self._drawn(grey, fix),
+            "track": self._drawn(real(signals["window"])),
         }
-        return View(pictures, [fix._asdict()])
+        return View(pictures, findings)
 
     def panels(self, signals: Signals, view: View) -> Sequence[Panel]:
-        method, pictures, (fix,) = self._method, view.pictures, view.findings
+        method, pictures = self._method, view.pictures
         pyramid = f"root level {method.root_level}, k = {method.law.k:.3g}"
+        places = ["at x = {x:g}, y = {y:g}; score {score}".format(**row) for row in view.findings]
         return [
             Panel("Enhanced", pictures["enhanced"], pyramid),
             Panel("Edges", pictures["edges"], f"{np.mean(signals['edges']):.1%} of the pixels"),
-            Panel(
-                "Track", pictures["track"], "at x = {x:g}, y = {y:g}; score {score}".format(**fix)
-            ),
+            Panel("Track", pictures["track"], "".join(places) or "track.start has not come"),
         ]
 
-    def _drawn(self, grey: Array, fix: Fix) -> Array:
+    def _drawn(self, grey: Array) -> Array:
+        """The present track's trail and box, over the input."""
         picture = Image.fromarray(np.rint(grey).astype(np.uint8)).convert("RGB")
-        pen = ImageDraw.Draw(picture)
-        pen.line(list(self._trail), TRAIL_COLOUR)
-        pen.rectangle((fix.left, fix.top, fix.right, fix.bottom), outline=BOX_COLOUR)
+        if fixes := [fix for number, fix in self._trail if number == self._tracker.number]:
+            pen, fix = ImageDraw.Draw(picture), fixes[-1]
+            pen.line([(fix.x, fix.y) for fix in fixes], TRAIL_COLOUR)
+            pen.rectangle((fix.left, fix.top, fix.right, fix.bottom), outline=BOX_COLOUR)
         return np.asarray(picture)

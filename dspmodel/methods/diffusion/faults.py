@@ -9,17 +9,27 @@ import numpy as np
 from dspmodel.fixed import Alu, Array
 from dspmodel.methods.diffusion.method import Diffusing
 from dspmodel.methods.diffusion.step import Step, border, cross
-from dspmodel.methods.fault import Declaration, Domain, Fault, Kind, Site
+from dspmodel.methods.fault import Declaration, Domain, Fault, Group, Kind, Site
 from dspmodel.methods.fault.domains import window_domain
 
 _NEIGHBOURS = ("*.neighbours",)
 
 
 def declarations(method: Diffusing) -> Iterator[Declaration]:
+    yield from _groups(method)
     yield from _borders()
     yield from _flows(method)
     yield from _domains(method)
     yield from _narrow_sums(method)
+
+
+def _groups(method: Diffusing) -> Iterator[Group]:
+    """A port has one routine for every step, and in it two roundings."""
+    for name, where, site in (
+        ("diffusion", "in every diffusion step", "[!f]*"),
+        ("diffusion.flow", "in every flow", "flow.*"),
+    ):
+        yield Group(name, where, [f"{tap}.{site}" for tap in method.chain[1:]])
 
 
 def _run_on(at: Site, x: Array) -> Array:

@@ -26,6 +26,10 @@ class Diffusing(Method):
     def chain(self) -> Sequence[str]:
         """`window`, then the taps that are each a step of the one before."""
 
+    @property
+    def planes(self) -> int:
+        return 3 if self.settings.takes_colour else 1
+
     @cached_property
     def step(self) -> Step:
         assert isinstance(self.settings.precision, Precision)

@@ -37,8 +37,10 @@ class Canvas(common.Canvas):
         tied = rest == 1 << self.method.step.precision.coef_bits - 1
         return np.where(tied, 2 * (total < 0) + quotient % 2, -1)
 
-    def mosaic(self, cells: Sequence[Array], size: Size) -> list[Array]:
+    def mosaic(self, cells: Sequence[Array]) -> list[Array]:
         """As few frames as hold these equal cells side by side; none if a cell is too large."""
+        if not (cells and (size := self.fixed)):
+            return list(cells)
         height, width = cells[0].shape
         places = list(np.ndindex(size.height // height, size.width // width))
         frames = []

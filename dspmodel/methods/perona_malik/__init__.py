@@ -8,6 +8,7 @@ import numpy as np
 
 from dspmodel.fixed import Format
 from dspmodel.frame import Size
+from dspmodel.methods.accuracy import Cost
 from dspmodel.methods.base import Case, Stage
 from dspmodel.methods.diffusion.ideal import Law
 from dspmodel.methods.diffusion.method import Diffusing
@@ -51,11 +52,10 @@ class PeronaMalik(Diffusing):
 
     @cached_property
     def constants(self) -> Sequence[Constant]:
-        planes = 3 if self.settings.colour else 1
         return [
             *super().constants,
             Constant("iterations", Format(8), self.settings.diffuse.iterations, "steps in a row"),
-            Constant("planes", Format(8), planes, "words in a pixel"),
+            Constant("planes", Format(8), self.planes, "words in a pixel"),
         ]
 
     @cached_property
@@ -78,6 +78,12 @@ class PeronaMalik(Diffusing):
     def operations(self) -> float:
         """With the flow between each pair of neighbours worked out once."""
         return 15 * self.settings.diffuse.iterations * (3 if self.settings.colour else 1)
+
+    def cost(self, size: Size) -> Cost:
+        """As the RTL has it: two tables and two lines, of samples and flows, a plane and stage."""
+        width, weight = self.step.sample.bits, self.step.precision.coef_bits - 1
+        stage = 2 * len(self.step.weights) * weight + size.width * (2 * width + weight)
+        return Cost(self.planes * self.settings.diffuse.iterations * stage, (width + 1, weight))
 
     def viewer(self) -> Viewer:
         return DiffusionViewer(self)

@@ -10,7 +10,7 @@ from dspmodel.methods.diffusion.settings import Precision
 from dspmodel.methods.settings import Section
 
 PRESETS: dict[str, dict[str, Any]] = {
-    "speckle": {"diffuse": {"iterations": 12, "k": 24.0, "conductance": "rational"}},
+    "speckle": {"diffuse": {"iterations": 8, "k": 30.0, "conductance": "rational"}},
     "sensor-noise": {"diffuse": {"iterations": 4, "k": 6.0, "conductance": "rational"}},
     "flatten": {"diffuse": {"iterations": 24, "k": 12.0, "conductance": "exponential"}},
 }

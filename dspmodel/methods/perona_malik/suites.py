@@ -21,8 +21,8 @@ def ties(canvas: Canvas) -> Iterator[Case]:
     size, steps = canvas.size(*_TILE), len(canvas.method.chain) - 1
     whole = math.prod(size) <= 1024
     frames = _tie_tiles(canvas, size if whole else _TILE)
-    if frames and not whole:
-        frames = canvas.mosaic([np.pad(tile, steps, "symmetric") for tile in frames], size)
+    if not whole:
+        frames = canvas.mosaic([np.pad(tile, steps, "symmetric") for tile in frames])
     if frames:
         purpose = "Sums of flows that lie exactly half way, found by search: how ties are rounded."
         yield canvas.case("ties", purpose, frames)

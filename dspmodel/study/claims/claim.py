@@ -40,6 +40,6 @@ def data_folders(paths: Paths, names: Sequence[str]) -> list[Path]:
 
 def stills(paths: Paths, names: Sequence[str]) -> Iterator[tuple[Path, Array]]:
     """The first frame of each file in `data_folders`, windowed to grey 0..255 in float64."""
-    for file in list_inputs(data_folders(paths, names)):
+    for file in list_inputs(data_folders(paths, names)) if paths else ():
         stream = Stream(file)
         yield file, Window.design(stream.method.settings.input, 0).ideal(next(stream.pixels()))

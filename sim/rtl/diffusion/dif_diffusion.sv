@@ -77,9 +77,10 @@ module dif_diffusion #(
 
   enh_sync_delay #(.Clocks(UpdateLatency)) u_sync (.*, .sync_i(gathered), .sync_o(updated));
 
+  // The spare slack makes the FIFO deep enough to cover the latency when a stall ends, too.
   enh_fifo #(
       .Width(Planes * Width + 2),
-      .Slack(NeighboursLatency + UpdateLatency)
+      .Slack(NeighboursLatency + UpdateLatency + 3)
   ) u_output (
       .*,
       .push_i (updated.valid),

@@ -83,7 +83,7 @@ module perona_malik #(
 
   enh_fifo #(
       .Width(Planes * Width + 2),
-      .Slack(enh_pkg::WindowLatency)
+      .Slack(enh_pkg::WindowLatency + 1)  // one spare, as in dif_diffusion
   ) u_windowed (
       .*,
       .push_i (window_sync[2]),
