@@ -15,9 +15,9 @@ from dspmodel.methods.taps import Signals
 
 
 def maps(method: Method) -> list[str]:
-    """The outputs that hold a decision for each pixel."""
+    """The outputs that hold a decision for each pixel: those too narrow to be greys."""
     outputs = (tap for tap in method.taps if tap.required and not tap.statistic)
-    return [tap.name for tap in outputs if tap.name != method.picture]
+    return [tap.name for tap in outputs if tap.format.bits < 8]
 
 
 def floating_run(method: Method, frames: Iterable[Array]) -> Iterator[Signals]:
@@ -31,8 +31,10 @@ class Drift:
 
     def __init__(self, method: Method) -> None:
         self._method = method
-        self._outputs = [tap for tap in method.taps if tap.required]
-        self._counts: dict[str, Counter[str]] = {tap.name: Counter() for tap in self._outputs}
+        statistics = (tap.name for tap in method.taps if tap.statistic and tap.required)
+        self._counts = {
+            name: Counter[str]() for name in (method.picture, *maps(method), *statistics)
+        }
         self._findings: Counter[str] = Counter()
         self.reset()
 

@@ -67,12 +67,13 @@ def budget_precision(
         raise DspModelError(f"--worst: {method.name} has no proven bound, and so no worst input")
     chosen = record = None
     if search:
-        sequences = stored = [list(sequence) for sequence in sequences]
-        searcher = Search(goals, Meter(method, stored), size, prefer or "memory")
-        chosen, record = searcher.run(candidates(config, hold))
+        meter = Meter(method, sequences)
+        chosen, record = Search(goals, meter, size, prefer or "memory").run(
+            candidates(config, hold)
+        )
         record["start"] = {"precision": method.settings.precision.model_dump()}
         record["start"] |= cost_figures(method, size)
-        config = chosen or config
+        config, sequences = chosen or config, meter.sequences
         method = build(config)
 
     figures, found = summarise(method, sequences)
@@ -119,5 +120,6 @@ def _inputs(
         return config, DEFAULT_SIZE, (case.frames for case in usable)
     sources: Sequence[Source] = list_inputs(paths) if each else [frames]
     first = Stream(sources[0], config, raw)
-    others = (Stream(source, first.config, raw).pixels() for source in sources[1:])
+    settled = first.config.updated({"input": first.config.to_dict()["input"]})
+    others = (Stream(source, settled, raw).pixels() for source in sources[1:])
     return first.config, first.size, itertools.chain([first.pixels()], others)

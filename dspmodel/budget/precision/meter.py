@@ -21,14 +21,19 @@ _SAMPLE_PIXELS = 12_000
 
 
 class Meter:
-    def __init__(self, base: Method, sequences: Sequence[Sequence[Array]]) -> None:
+    def __init__(self, base: Method, sequences: Iterable[Iterable[Array]]) -> None:
         """`base` has the user's own word lengths."""
-        self._base, self._sequences, self._maps = base, sequences, maps(base)
+        self._base, self._unread, self._maps = base, sequences, maps(base)
+
+    @cached_property
+    def sequences(self) -> list[list[Array]]:
+        """The frames, which are read once and kept."""
+        return [list(frames) for frames in self._unread]
 
     def exact(self, method: Method) -> Figures:
         """The figures that the budget itself gives."""
         backend = open_backend(self._backend, method, [method.picture])
-        runs = (with_ideal(method, backend.run(stimuli(frames))) for frames in self._sequences)
+        runs = (with_ideal(method, backend.run(stimuli(frames))) for frames in self.sequences)
         pairs = (pair for run in runs for pair in run)
         return self._figures(method, pairs, self._floating_maps)
 
@@ -61,7 +66,7 @@ class Meter:
 
     @cached_property
     def _floating_maps(self) -> list[Signals]:
-        runs = (floating_run(self._base, frames) for frames in self._sequences)
+        runs = (floating_run(self._base, frames) for frames in self.sequences)
         return [
             {name: frame[name].astype(np.min_scalar_type(frame[name].max())) for name in self._maps}
             for run in runs
@@ -72,7 +77,7 @@ class Meter:
     def _sample(self) -> tuple[list[list[Signals]], list[Signals]]:
         """Each sampled sequence's stimuli, and the ideal of all their frames."""
         base, backend = self._base, open_backend(self._backend, self._base, ())
-        chosen = self._sequences[:: math.ceil(len(self._sequences) / _SAMPLE_FRAMES)]
+        chosen = self.sequences[:: math.ceil(len(self.sequences) / _SAMPLE_FRAMES)]
         heads = [frames[: _SAMPLE_FRAMES // len(chosen)] for frames in chosen]
         each = _SAMPLE_PIXELS / sum(map(len, heads))
 

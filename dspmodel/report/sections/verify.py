@@ -65,6 +65,7 @@ def _gaps(record: Record) -> Iterator[str]:
     for kind, names in record["unchecked"].items():
         if names:
             yield f"These {kind} were not compared: {', '.join(names)}."
+    yield from record["caveats"]
     if stage := record["narrowed"]["stage"]:
         yield f"Only the stage {stage} was checked, on the model's inputs to it."
     if any(record["tolerance"].values()):

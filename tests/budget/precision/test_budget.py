@@ -95,6 +95,9 @@ def test_stills_of_unlike_sizes(tmp_path):
     Image.fromarray(FRAMES[1, :5]).save(tmp_path / "b.png")
     budget = dspmodel.budget_precision(tmp_path, each=True)
     assert (budget["frames"], budget["floating"]["outputs"][0]["values"]) == (2, 17 * 16)
+    Image.fromarray(FRAMES[0].astype(np.uint16) * 9).save(tmp_path / "c.png")
+    with pytest.raises(dspmodel.DspModelError, match=r"c\.png.*outside 0\.\.255"):
+        dspmodel.budget_precision(tmp_path, each=True)
 
 
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "enhancer"])
@@ -102,6 +105,7 @@ def test_other_methods_are_measured_and_said_to_have_no_proof(method):
     budget = dspmodel.budget_precision(FRAMES, {"method": method}, max_error=255)
     assert budget["proven_max_error"] is budget["worst_input"] is None
     assert budget["measured_max_error"] > 0
+    assert (budget["agreement"] is not None) == (method == "adp")  # which has an edge map
     assert [goal["figure"] for goal in budget["goals"]] == ["measured_max_error"]
     assert f"Proven: nothing. There is no proof for {method}." in headline(budget)
     for options in ({"max_error": 1, "basis": "proven"}, {"worst": "unwritten"}):

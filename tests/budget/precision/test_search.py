@@ -93,7 +93,17 @@ def test_a_goal_out_of_reach_writes_no_config(cli, tmp_path):
 def test_a_narrower_config_goes_through_vectors_the_c_reference_and_the_rtl(cli, tmp_path):
     frames, narrow, vectors = (tmp_path / name for name in ("in.npy", "narrow.toml", "vectors"))
     np.save(frames, FRAMES)
-    search = ["--search", "--max-error", 3, "-o", narrow, "--json", tmp_path / "p.json"]
+    search = [
+        "--search",
+        "--max-error",
+        3,
+        "--size",
+        SIZE,
+        "-o",
+        narrow,
+        "--json",
+        tmp_path / "p.json",
+    ]
     assert cli("budget", "precision", frames, *search).status == 0
     budget = json.loads((tmp_path / "p.json").read_text())
     precision = Config.load(narrow).precision
@@ -105,4 +115,4 @@ def test_a_narrower_config_goes_through_vectors_the_c_reference_and_the_rtl(cli,
     for backend in ("c", "icarus"):
         status, out, _ = cli("verify", vectors, "--backend", backend)
         assert status == 0
-        assert "match exactly" in out
+        assert "PASS" in out
