@@ -2,8 +2,7 @@
 
 dif_shape adp_shape(const dif_shape *base, int level)
 {
-    const dif_shape shape = {((base->width - 1) >> level) + 1, ((base->height - 1) >> level) + 1, 1};
-    return shape;
+    return (dif_shape){((base->width - 1) >> level) + 1, ((base->height - 1) >> level) + 1, 1};
 }
 
 /* Along one axis: a child's own parent, or the next one if it is wanted and there is one. */

@@ -1,4 +1,4 @@
-/* The anisotropic diffusion pyramid, on the step of diffusion.h. docs/adp.md is the specification. */
+/* The anisotropic diffusion pyramid, on the step of diffusion.h. See docs/adp.md. */
 #ifndef DIF_ADP_H
 #define DIF_ADP_H
 

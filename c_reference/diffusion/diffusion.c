@@ -79,7 +79,8 @@ void dif_diffusion(const dif_config *config, const dif_shape *shape, size_t stri
     }
 }
 
-void dif_enhanced(const dif_config *config, size_t count, const dif_sample *x, dif_sample *enhanced)
+void dif_enhanced(const dif_config *config, size_t count, const dif_sample *x,
+                  dif_sample *enhanced)
 {
     for (size_t i = 0; i < count; i++) {
         enhanced[i] = (int32_t)dsp_round(x[i], config->frac_bits, config->rounding);

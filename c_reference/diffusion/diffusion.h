@@ -58,7 +58,8 @@ void dif_diffusion(const dif_config *config, const dif_shape *shape, size_t stri
                    const dif_sample *x, dif_sample *out);
 
 /* Samples to 8-bit grey. */
-void dif_enhanced(const dif_config *config, size_t count, const dif_sample *x, dif_sample *enhanced);
+void dif_enhanced(const dif_config *config, size_t count, const dif_sample *x,
+                  dif_sample *enhanced);
 
 /* Perona-Malik on a frame. chain[0] receives `window` and chain[n] `diffusion_n`; the entries may
  * alternate between two buffers. Returns false, having written nothing, if a setting is invalid.

@@ -10,7 +10,7 @@ import dspmodel
 from dspmodel import toolchain
 from dspmodel.backends.rtl.simulators import Design
 from dspmodel.backends.rtl_diffusion import IcarusBackend, parameters, source_files
-from dspmodel.budget.fpga import yosys
+from dspmodel.budget.fpga import nextpnr, yosys
 from dspmodel.config import build
 from dspmodel.verify import verify_port
 from dspmodel.verify.ports.backend import BackendPort
@@ -42,6 +42,13 @@ def bench(simulator, folder, rtl=None, only=None):
         "perona_malik", source_files(rtl), {**parameters(build(BENCHED)), "MaxWidth": 16}
     )
     run_bench(simulator, design, "sim.tb.bench_diffusion", folder, only, config=BENCHED)
+
+
+def lint(values):
+    flags = ["--lint-only", "-Wall", *(f"-G{name}={value}" for name, value in values.items())]
+    return toolchain.run(
+        [toolchain.require("verilator"), *flags, "--top-module", "perona_malik", *source_files()]
+    )
 
 
 def planted(folder, file, right, wrong):
@@ -97,7 +104,9 @@ def test_the_stream_bench(simulator, tmp_path):
 
 @pytest.mark.needs("iverilog")
 def test_the_bench_finds_a_fifo_with_too_little_slack(tmp_path):
-    rtl = planted(tmp_path / "rtl", "dif_diffusion.sv", "NeighboursLatency + UpdateLatency + 3", "5")
+    rtl = planted(
+        tmp_path / "rtl", "dif_diffusion.sv", "NeighboursLatency + UpdateLatency + 3", "5"
+    )
     with pytest.raises(AssertionError, match="long_stall"):
         bench("icarus", tmp_path, rtl, only="long_stall")
 
@@ -106,9 +115,13 @@ def test_the_bench_finds_a_fifo_with_too_little_slack(tmp_path):
 @pytest.mark.parametrize("config", [METHOD, BENCHED, *EXTREMES])
 @pytest.mark.parametrize("width", [1, 1280])
 def test_lint_is_clean(config, width):
-    values = [f"-G{k}={v}" for k, v in {**parameters(build(config)), "MaxWidth": width}.items()]
-    command = ["--lint-only", "-Wall", "--top-module", "perona_malik", *values, *source_files()]
-    assert "%Warning" not in toolchain.run([toolchain.require("verilator"), *command])
+    assert "%Warning" not in lint({**parameters(build(config)), "MaxWidth": width})
+
+
+@pytest.mark.needs("verilator")
+def test_a_parameter_out_of_range_is_refused():
+    with pytest.raises(dspmodel.DspModelError, match="a parameter is outside the range"):
+        lint({"Rounding": 3})
 
 
 @pytest.mark.needs("yosys")
@@ -119,3 +132,12 @@ def test_a_stage_takes_two_multipliers_and_keeps_its_lines_in_block_ram(family):
     print(family, dict(used))
     assert (used["multipliers"], used["block_rams"]) == (2, 5)
     assert used["luts"] < 1000
+
+
+@pytest.mark.slow
+@pytest.mark.needs("yosys")
+def test_a_stage_routes_fast_enough_for_720p60():
+    stage = Design("dif_diffusion", source_files(), {"MaxWidth": 1280})
+    routed = nextpnr.place_and_route(yosys.synthesise(stage, "ecp5"), "LFE5U-45F-8")
+    print(routed)
+    assert routed.fmax_mhz > nextpnr.TARGET_MHZ

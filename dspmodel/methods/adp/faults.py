@@ -30,7 +30,7 @@ def _odd_samples(at: Site, alu: Alu, x: Array) -> Array:
 
 def _links() -> Iterator[Kind]:
     def preferring(order: list[int], at: Site, distances: Array) -> Array:
-        return np.array(order).take(at.right(distances[order]))
+        return np.asarray(np.take(order, at.right(distances[order])))
 
     for name, text, order in (
         ("last", "the last of equally close parents", [3, 2, 1, 0]),
@@ -69,7 +69,7 @@ def _links() -> Iterator[Kind]:
 
 def _edges(method: Diffusing) -> Iterator[Fault]:
     def backward(at: Site, alu: Alu, x: Array) -> Array:
-        return np.flip(at.right(alu, np.flip(x)))
+        return np.asarray(at.right(alu, x[::-1, ::-1])[::-1, ::-1])
 
     def run_on(at: Site, x: Array) -> Array:
         around: Array = at.right(x)

@@ -21,7 +21,7 @@ def segment(levels: Sequence[Array]) -> Signals:
     taps, values = {}, levels[-1]
     for n in reversed(range(len(levels) - 1)):
         children, parents = levels[n : n + 2]
-        rows, columns = np.indices(children.shape, sparse=True)
+        rows, columns = np.ogrid[: len(children), : children.shape[1]]
         bottom, right = (side - 1 for side in parents.shape)
         places = [
             (np.minimum(rows // 2 + i, bottom), np.minimum(columns // 2 + j, right))

@@ -87,9 +87,9 @@ class Template:
         self._corner = best[np.square(best - self._corner).sum(axis=1).argmin()]
         top, left = self._corner.tolist()
         bottom, right = (self._corner + extent - 1).tolist()
+        score = round(float(scores.max()), 3)
         seen = steps[:, top : bottom + 1, left : right + 1]
         self._steps = self._steps + self._track.adapt * (seen - self._steps)
-        score = round(float(scores.max()), 3)
         return Fix((left + right) / 2, (top + bottom) / 2, left, top, right, bottom, score)
 
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from dspmodel.fixed import Alu, Array
+from dspmodel.methods.diffusion.ideal import Conductance
 from dspmodel.methods.diffusion.method import Diffusing
 from dspmodel.methods.diffusion.step import Step, border, cross
 from dspmodel.methods.fault import Declaration, Domain, Fault, Group, Kind, Site
@@ -26,7 +27,7 @@ def declarations(method: Diffusing) -> Iterator[Declaration]:
 def _groups(method: Diffusing) -> Iterator[Group]:
     """A port has one routine for every step, and in it two roundings."""
     for name, where, site in (
-        ("diffusion", "in every diffusion step", "[!f]*"),
+        ("diffusion", "in every diffusion step", "[!f]*"),  # all but the flows
         ("diffusion.flow", "in every flow", "flow.*"),
     ):
         yield Group(name, where, [f"{tap}.{site}" for tap in method.chain[1:]])
@@ -79,7 +80,7 @@ def _borders() -> Iterator[Kind]:
 
 def _flows(method: Diffusing) -> Iterator[Kind]:
     law, precision = method.law, method.step.precision
-    other = "rational" if law.conductance == "exponential" else "exponential"
+    other: Conductance = "rational" if law.conductance == "exponential" else "exponential"
     for name, text, wrong in (
         (other, f"the {other} conductance", replace(law, conductance=other)),
         ("k_root_2", "d^2 / 2k^2 in place of (d / k)^2", replace(law, k=law.k * 2**0.5)),

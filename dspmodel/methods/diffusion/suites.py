@@ -58,7 +58,8 @@ Cases = Callable[[Canvas], Iterator[Case]]
 def example(canvas: Canvas) -> Iterator[Case]:
     rows, columns = np.indices(canvas.size(4, 3))
     frame = canvas.counts(np.array(_EXAMPLE)[rows % 3, columns % 4])
-    yield canvas.case("example", "The greys of the contract's worked example.", [frame])
+    cut = "" if frame.shape == (3, 4) else ", cut or repeated to this size"
+    yield canvas.case("example", f"The greys of the contract's worked example{cut}.", [frame])
 
 
 def edge(canvas: Canvas) -> Iterator[Case]:
@@ -89,7 +90,7 @@ def spikes(canvas: Canvas) -> Iterator[Case]:
     size = canvas.size(64, 64)
     greys = np.zeros(size, np.int64)
     points = greys[2::4, 2::4]
-    points.flat = np.arange(points.size) % 256
+    points[:] = np.arange(points.size).reshape(points.shape) % 256
     if greys.any():
         purpose = (
             "Lone points of rising height, then pits: the table's entries in turn, with four equal "

@@ -61,6 +61,7 @@ def localisation() -> Claim:
     adp = {f"diffusion, k = {k}": partial(_segmented, k=k) for k in (3, 6, 12, 24)}
     blurs = {f"Gaussian, sigma = {s}": partial(_gaussian, sigma=s) for s in (0.5, 0.7, 1.0, 1.4)}
     derived, bare = "diffusion, derived k", "Gaussian, no links"
+    tried: dict[str, Callable[[Array], Array]]
     tried = {derived: _segmented, **adp, **blurs, bare: _unlinked}
     rows = {name: _placing(run) for name, run in tried.items()}
     tuned, rival = (min(names, key=lambda name: rows[name][0]) for names in (adp, blurs))
@@ -105,7 +106,7 @@ def _unlinked(grey: Array) -> Array:
 
 def _steps(width: int, inflection: int) -> Array:
     grey = AMPLITUDE * (np.tanh(STEEPNESS * (np.arange(width) - inflection)) + 1)
-    return np.diff(_segmented(np.rint(grey).astype(np.uint8)[None])[0])
+    return np.asarray(np.diff(_segmented(np.rint(grey).astype(np.uint8)[None])[0]))
 
 
 def _outlines() -> Iterator[tuple[Array, float]]:

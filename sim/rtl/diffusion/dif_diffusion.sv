@@ -1,11 +1,11 @@
 // diffusion: one Perona-Malik iteration on a stream. See docs/perona-malik.md.
 //
 // Its output port fits its input port, so stages chain directly. A word passes when `valid` and
-// `ready` are both high, and neither `ready_o` nor any output depends on an input in the same clock.
+// `ready` are both high, and no output depends on an input in the same clock.
 // It takes a pixel a clock, and none for one line's time after each frame.
 //
-// A line ends at `eol` and a frame after height_i lines. `sof` starts a frame afresh, so damage does
-// not outlast a frame. The weights and height_i must be steady while a frame is inside.
+// A line ends at `eol` and a frame after height_i lines. `sof` starts a frame afresh, so damage
+// does not outlast a frame. The weights and height_i must be steady while a frame is inside.
 module dif_diffusion #(
     parameter  int MaxWidth    = 1280,
     parameter  int Planes      = 1,
@@ -35,6 +35,12 @@ module dif_diffusion #(
   localparam int NeighboursLatency = 3;
   localparam int UpdateLatency = 7;
   localparam int ColumnBits = MaxWidth > 1 ? $clog2(MaxWidth) : 1;
+
+  if (MaxWidth < 1 || MaxWidth > 4096 || Planes < 1 || FracBits < 0 || FracBits > 9 ||
+      CoefBits < 4 || CoefBits > 17 || LutFracBits < 0 || LutFracBits > 4 ||
+      LutFracBits > FracBits || Rounding < 0 || Rounding > 2) begin : g_bad_parameter
+    $error("dif_diffusion: a parameter is outside the range of docs/perona-malik.md");
+  end
 
   enh_pkg::sync_t gathered, updated;
   logic [Planes*Width-1:0] centre, east, south, samples;

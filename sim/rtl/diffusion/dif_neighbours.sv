@@ -3,8 +3,8 @@
 //
 // A line leaves while the next one comes in. After a frame's last line the module takes nothing for
 // a line's time, and plays that line out by itself. It starts a pixel only while room_i is high.
-// A pixel leaves two clocks after the one to its south-east was taken, or three after the one to its
-// south at the end of a line.
+// A pixel leaves two clocks after the one to its south-east was taken, or three after the one to
+// its south at the end of a line.
 module dif_neighbours #(
     parameter  int Width      = 15,
     parameter  int MaxWidth   = 1280,

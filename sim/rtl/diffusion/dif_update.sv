@@ -32,7 +32,7 @@ module dif_update #(
   localparam int SumBits = FlowBits + 2;
 
   logic signed [FlowBits-1:0] east, south, to_west_q, to_north;
-  logic signed [SumBits-1:0] three_q, sum_q;
+  logic signed [SumBits-1:0] to_west, three_q, sum_q;
   logic [ColumnBits-1:0] column;
   logic [Width-1:0] centre;
   logic valid, top, top_q;
@@ -87,9 +87,11 @@ module dif_update #(
       .rounded_o(change)
   );
 
+  assign to_west = column == '0 ? SumBits'(0) : SumBits'(to_west_q);
+
   always_ff @(posedge clk_i) begin
     if (valid) to_west_q <= east;
-    three_q  <= SumBits'(east) + SumBits'(south) - (column == '0 ? SumBits'(0) : SumBits'(to_west_q));
+    three_q  <= SumBits'(east) + SumBits'(south) - to_west;
     top_q    <= top;
     sum_q    <= top_q ? three_q : three_q - SumBits'(to_north);
     sample_o <= centre + change[Width-1:0];

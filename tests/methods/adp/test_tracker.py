@@ -77,6 +77,8 @@ def test_a_bad_box_is_refused_and_nothing_is_written(box, message, tmp_path):
 
 def test_the_hedgehog_is_found_and_kept(shared, tmp_path):
     rows = tracks(tmp_path, shared / "data/sequence/hedgehog")
-    # Model-labelled: the warmest point of the frame less the background.
-    for frame, place in {24: (53, 104), 40: (38, 100), 60: (58, 98), 88: (19, 93)}.items():
-        assert (rows[frame]["x"], rows[frame]["y"]) == pytest.approx(place, abs=6)
+    for frame in range(20, 90):
+        counts = np.array(Image.open(shared / f"data/sequence/hedgehog/{frame + 1:04}.png"))
+        y, x = np.argwhere(counts > np.median(counts) + 150).mean(axis=0)
+        assert (rows[frame]["x"], rows[frame]["y"]) == pytest.approx((x, y), abs=7)
+    assert rows[60]["score"] > 0.8 > 0.4 > rows[100]["score"]  # it has just left
