@@ -35,7 +35,7 @@ def write_verilog(netlist, folder):
     (folder / "netlist.json").write_text(json.dumps({"modules": ours}))
     shutil.copy(toolchain.sources("sim/synth") / "ecp5_models.sv", folder)
     script = (
-        "read_json netlist.json; read_verilog -defer +/ecp5/cells_sim.v; "
+        "read_json netlist.json; read_verilog -defer -DNO_INCLUDES +/ecp5/cells_sim.v; "
         "read_verilog -sv ecp5_models.sv; hierarchy -check -top enhancer; "
         "proc; flatten -wb; opt -fast -purge; write_verilog -noattr netlist.v"
     )

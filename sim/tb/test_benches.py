@@ -14,7 +14,11 @@ from sim.tb.runner import ICARUS, SLOW_VERILATOR, VERILATOR
 
 DEFAULT = PRECISIONS["default"]
 GOLDEN = Path(__file__).parents[2] / "golden_vectors"
-SETS = sorted(manifest.parent.name for manifest in GOLDEN.glob("*/manifest.json"))
+SETS = [
+    manifest.parent.name
+    for manifest in sorted(GOLDEN.glob("*/manifest.json"))
+    if open_vectors(manifest).config.method == "enhancer"
+]
 
 
 @pytest.mark.parametrize("simulator", [ICARUS, SLOW_VERILATOR])

@@ -5,13 +5,19 @@ import pytest
 from dspmodel import make_vectors, open_vectors
 from dspmodel.backends.rtl import VerilatorBackend, host
 from dspmodel.backends.rtl.backend import harness_files
-from dspmodel.backends.rtl.simulators import Design
+from dspmodel.backends.rtl.simulators import Design, Verilator
 from dspmodel.budget.fpga import stages
 from dspmodel.config import build
 from dspmodel.frame import Size
 from sim.tb.netlist import write_verilog
 from sim.tb.scenes import EVERYTHING_ON
 from sim.tb.video import assert_same
+
+
+class Unoptimised(Verilator):
+    """Optimising so many gates takes far longer than simulating them."""
+
+    optimisation = "-O0"
 
 
 @pytest.mark.slow
@@ -22,6 +28,8 @@ def test_the_ecp5_netlist_passes_the_smoke_suite(tmp_path):
     packages = [file for file in host.source_files() if file.stem.endswith("_pkg")]
 
     class Gates(VerilatorBackend):
+        simulator = Unoptimised
+
         def design(self, rtl):
             files = [*packages, gates, *harness_files()]
             return Design("enhancer_harness", files, parameters, ["NETLIST"])

@@ -120,11 +120,13 @@ class Verilator(Simulator):
     """It has no unknown bits, so every register and memory starts from seeded noise instead."""
 
     program = "verilator"
+    optimisation: ClassVar[str] = "-O2"
+    """For the C++ compiler."""
 
     def _options(self) -> list[str]:
         return [
             *("--binary", "-O3", "-Wno-fatal", "--top-module", self.design.top),
-            *("--output-split", "0", "-MAKEFLAGS", "OPT_FAST=-O2 OPT_GLOBAL=-O1"),
+            *("--output-split", "0", "-MAKEFLAGS", f"OPT_FAST={self.optimisation} OPT_GLOBAL=-O1"),
             *(f"-G{name}={value}" for name, value in self.design.parameters.items()),
             *(f"-D{name}" for name in self.design.defines),
             *(["--trace"] if self._waves else []),
