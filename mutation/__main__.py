@@ -13,6 +13,7 @@ from mutation.scoring import Fate, Lab, disagreements, explanations
 TARGETS = {
     "c": "mutation.c:CReference",
     "rtl": "mutation.rtl:Rtl",
+    "firmware": "mutation.firmware:Firmware",
 }
 WANTED = 0.98
 

@@ -8,6 +8,7 @@ import signal
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from mutation.edits import (
     replacing,
     without_comments,
 )
-from mutation.target import BuildError, Run, Target
+from mutation.target import CONFIGS, BuildError, Run, Target
 
 _CPU_SECONDS = 5
 _NOT_BUILT = 3
@@ -49,9 +50,18 @@ _EDITS = (
 class CReference(Target):
     folder = toolchain.sources("c_reference")
     files = ("fixed.h", "stages.c", "enhancer.c")
+    configs: ClassVar = {
+        **CONFIGS,
+        "left_shift": {"input": {"bits": 2}, "precision": {"frac_bits": 9, "lut_frac_bits": 4}},
+        "ones": {"accumulate": {"frames": 16}, "precision": {"frac_bits": 1, "coef_bits": 4}},
+    }
 
     def mutants(self, file: str, text: str) -> Iterable[Mutant]:
-        code = ("" if re.match("#|typedef", line) else line for line in without_comments(text))
+        """Not of the statistics after reset, which are loaded over."""
+        code = (
+            "" if re.match("#|typedef|const enh_statistics", line) else line
+            for line in without_comments(text)
+        )
         return mutate(file, text, code, _EDITS)
 
     def kills(self, folder: Path, run: Run) -> bool:

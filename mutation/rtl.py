@@ -33,7 +33,7 @@ _EDITS = (
     operators(
         {"<": "<= >", ">": ">= <", ">=": ">", "==": "!=", "!=": "==", "&&": "||", "||": "&&"}
     ),
-    replacing(r"(?<='d)\d+|(?<='sd)\d+|(?<=\[)\d+(?=\])|(?<=[( ])\d+(?=[); ])", neighbours),
+    replacing(r"(?<='d)\d+|(?<='sd)\d+|(?<=\[)\d+(?=\])|(?<=[( ])\d+(?=[); ])(?!\)')", neighbours),
     replacing(r"(?<='b)[01]\b|(?<=')[01]\b", lambda match: [str(1 - int(match[0]))]),
     replacing(r"!(?=\w)", lambda match: [""]),
     replacing(r" \? (.+) : (.+?)(?=\)?[;,]\s*$)", lambda match: [f" ? {match[2]} : {match[1]}"]),
@@ -44,7 +44,7 @@ _EDITS = (
 class Rtl(Target):
     folder = toolchain.sources("sim/rtl")
     files = tuple(f"enh_{module}.sv" for module in _MODULES.split())
-    sample = 320
+    sample = 300
     crop = Size(24, 32)
 
     def mutants(self, file: str, text: str) -> Iterable[Mutant]:

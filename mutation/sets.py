@@ -11,7 +11,7 @@ from dspmodel.backends.model import ModelBackend
 from dspmodel.config import Config, build
 from dspmodel.fixed import Array
 from dspmodel.methods.taps import INPUT, Signals
-from dspmodel.stream import Stream
+from dspmodel.stream import process
 from mutation.target import Run, Target
 
 REAL_FRAMES = 4
@@ -29,18 +29,20 @@ def signoff(target: Target) -> list[Run]:
         cases.sort(key=lambda case: case[0][INPUT].size)
         for tier, runs in enumerate(tiers):
             runs.append(Run(method, [c for c in cases if bisect(_TIERS, c[0][INPUT].size) == tier]))
-    return [*tiers[0], *tiers[1], tiers[2][0]]
+    # The default has the most logic and the longest tables, so the others are quicker to kill.
+    return [*reversed(tiers[0]), *tiers[1], tiers[2][0]]
 
 
 def real(target: Target, source: Path) -> list[Run]:
-    """The start of an 8-bit sequence, stretched over each config's input window."""
-    frames = list(_cropped(target, islice(Stream([source], None).pixels(), REAL_FRAMES)))
+    """The start of a sequence, its greys stretched over each config's input window."""
+    results = islice(process(source, {"precision": {"frac_bits": 0}}), REAL_FRAMES)
+    frames = list(_cropped(target, (result["window"] for result in results)))
     runs = []
     for config in map(Config, target.configs.values()):
         black, span = config.input.black, config.input.white - config.input.black
         counts = [black + (frame.astype(np.int64) * span + 127) // 255 for frame in frames]
         runs.append(Run(build(config), [_expected(config, counts)]))
-    return runs
+    return runs[::-1]
 
 
 def _cropped(target: Target, frames: Iterable[Array]) -> Iterator[Array]:

@@ -34,7 +34,7 @@ CONFIGS: dict[str, dict[str, Any]] = {
         "precision": {"frac_bits": 0, "coef_bits": 4, "rounding": "floor"},
     },
     "fine": {
-        "input": {"bits": 2},
+        "input": {"bits": 10, "white": 1016},  # its gain rounds up, so white is clamped
         "enhance": {"mf_iterations": 0},
         "segment": {"r": [0.7]},
         "precision": {"frac_bits": 9, "coef_bits": 17, "lut_frac_bits": 0},

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from dspmodel.frame import Size
 from dspmodel.methods.base import Case
-from dspmodel.methods.enhancer.suites import histograms, patterns
+from dspmodel.methods.canvas import input_words
+from dspmodel.methods.enhancer.suites import histograms, patterns, rounding
 from dspmodel.methods.enhancer.suites.canvas import Canvas
 
 if TYPE_CHECKING:
@@ -24,11 +25,15 @@ _SUITES = {
         patterns.steps,
         patterns.clamps,
         patterns.dead_band,
-        patterns.input_words,
+        patterns.faint,
+        input_words,
         patterns.noise,
         patterns.scene_cuts,
         patterns.odd_sizes,
+        rounding.ties,
+        rounding.average_ties,
         histograms.tied,
+        histograms.equal_neighbours,
         histograms.bright_tail,
         histograms.long_count,
     ),

@@ -1,7 +1,8 @@
-"""What every case is drawn with: the user's frame size, input window and statistics mode."""
+"""What the enhancer's cases are drawn with: its statistics modes, and patches for searches."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,35 +10,19 @@ from numpy.typing import ArrayLike
 
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
+from dspmodel.methods import canvas as common
 from dspmodel.methods.base import Case
 from dspmodel.methods.enhancer.suites.probe import Probe
+from dspmodel.methods.noise import integers
 from dspmodel.methods.taps import Signals
 
 if TYPE_CHECKING:
     from dspmodel.methods.enhancer import Enhancer
 
-LARGE = 128 * 128
-"""Above this many pixels a case keeps only the frames that its purpose needs."""
-
 
 @dataclass(frozen=True)
-class Canvas:
+class Canvas(common.Canvas):
     method: "Enhancer"
-    fixed: Size | None
-    """The size of every case, if the user gave one."""
-
-    def size(self, width: int, height: int) -> Size:
-        """The user's size, or else the one that suits a case."""
-        return self.fixed or Size(height, width)
-
-    def counts(self, greys: ArrayLike) -> Array:
-        """The sensor counts nearest to these grey levels."""
-        window = self.method.settings.input
-        scaled = np.clip(np.asarray(greys, np.int64), 0, 255) * (window.white - window.black)
-        return np.asarray(window.black + (scaled + 127) // 255)
-
-    def few(self, frames: Sequence[Array], needed: int) -> Sequence[Array]:
-        return frames[:needed] if frames[0].size > LARGE else frames
 
     def is_live(self, wanted: bool) -> bool:
         """Whether a case that would like `statistics = "previous"`, or not, runs with it."""
@@ -47,7 +32,7 @@ class Canvas:
     def case(self, name: str, purpose: str, frames: Sequence[Array], live: bool = False) -> Case:
         """A case of frames of counts."""
         changes = {} if self.is_live(live) == self.method.live else {"statistics": "previous"}
-        return Case(name, purpose, [frame.astype(np.uint16) for frame in frames], changes)
+        return replace(super().case(name, purpose, frames), changes=changes)
 
     def taps(self, frame: Array, live: bool = False) -> Signals:
         """What the model makes of a case's first frame."""
@@ -55,9 +40,44 @@ class Canvas:
         return {name: tap[..., 0] for name, tap in probe.run(frame[..., None]).items()}
 
 
-def in_corner(patch: Array, size: Size) -> Array:
-    """A patch at the bottom right of a frame, its first row and column repeated to fill it.
+class Patches:
+    """Small trial frames, whose first row and column are flat ground.
 
-    The filters start from the first row and column, so the patch's taps stay as they were.
+    A patch goes at the bottom right of a frame of that ground. The filters start from the first
+    row and column, so the patch's taps stay as they were, and the ground has no activity.
     """
-    return np.pad(patch, [(size.height - len(patch), 0), (size.width - patch.shape[1], 0)], "edge")
+
+    def __init__(self, canvas: Canvas, side: int) -> None:
+        self.canvas, self.size = canvas, canvas.size(side, side)
+        longest = side if min(self.size) > 1 else 3 * side
+        self._shape = (min(self.size.height, longest), min(self.size.width, longest))
+        self._ground = np.indices(self._shape)[[n > 1 for n in self._shape]].prod(0) == 0
+        padding = math.prod(self.size) - math.prod(self._shape)
+        self.probe = Probe(canvas.method, canvas.is_live(False), padding)
+
+    def random(self, seed: str, count: int) -> Array:
+        """Noise of several strengths, some of it clipped hard."""
+        return self._moved(seed, self.canvas.counts(128), np.arange(count) % 4, True)
+
+    def lines(self, seed: str, count: int) -> Array:
+        """White on black, in rows or in columns: what keeps a residue high for longest."""
+        rows, columns = (integers(f"{seed}/{n}", (n, count), 0, 1) for n in self._shape)
+        white = np.where(np.arange(count) % 2, rows[:, None], columns[None])
+        return self.varied(seed, self.canvas.counts(255 * white))
+
+    def varied(self, seed: str, trials: Array) -> Array:
+        """Each with a few pixels moved, by much or by little."""
+        draw = integers(f"{seed}/where", trials.shape, 0, 9 * 12 - 1)
+        return self._moved(seed, trials, draw % 9, draw < 9)
+
+    def frame(self, patch: Array) -> Array:
+        margins = [(whole - part, 0) for whole, part in zip(self.size, self._shape, strict=True)]
+        return np.pad(patch, margins, "edge")
+
+    def _moved(self, seed: str, start: Array, halvings: Array, where: Array | bool) -> Array:
+        window = self.canvas.method.settings.input
+        span = window.white - window.black
+        steps = integers(seed, (*self._shape, halvings.shape[-1]), -span, span) >> halvings
+        trials = np.clip(start + steps * where, window.black, window.white)
+        trials[self._ground] = trials[0, 0]
+        return trials

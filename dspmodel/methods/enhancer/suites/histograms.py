@@ -8,8 +8,7 @@ from dspmodel.fixed import Alu, Array
 from dspmodel.frame import Size
 from dspmodel.methods.base import Case
 from dspmodel.methods.enhancer.statistics import histogram, track
-from dspmodel.methods.enhancer.suites.canvas import Canvas, in_corner
-from dspmodel.methods.enhancer.suites.probe import Probe
+from dspmodel.methods.enhancer.suites.canvas import Canvas, Patches
 from dspmodel.methods.noise import integers
 
 WORD = 1 << 16
@@ -19,19 +18,25 @@ _STRIPE = 140
 
 def tied(canvas: Canvas) -> Iterator[Case]:
     """Of many small patches on a flat ground, the one that ties the most histograms."""
-    size = canvas.size(5, 5)
-    trials = canvas.counts(integers("tied", (min(size.height, 5), min(size.width, 5), 64), 60, 200))
-    ground = np.indices(trials.shape[:2])[[side > 1 for side in size]].prod(0) == 0
-    trials[ground] = canvas.counts(100)
-    taps = Probe(canvas.method, canvas.is_live(False), size.height * size.width - ground.size).run(
-        trials
-    )
+    patches = Patches(canvas, 5)
+    trials = patches.random("tied", 64)
+    taps = patches.probe.run(trials)
     counts = [taps[f"counts_{n}"] for n in range(len(canvas.method.coefficients.k_levels))]
     ties = np.array([((c == c.max(0)) & (c > 0)).sum(0) > 1 for c in counts])
     if ties.any():
         best = ties.sum(0).argmax()
         purpose = f"Bins tie for the peak at {_levels(ties[:, best])}: the lowest must win."
-        yield canvas.case("tied_histograms", purpose, [in_corner(trials[..., best], size)])
+        yield canvas.case("tied_histograms", purpose, [patches.frame(trials[..., best])])
+
+
+def equal_neighbours(canvas: Canvas) -> Iterator[Case]:
+    """Runs of three, and just too few brighter pixels between them to lift the mean by one."""
+    size = canvas.size(13, 9)
+    place = np.arange(size.height * size.width).reshape(size)
+    frame = canvas.counts(120 + 4 * ((place % 4 == 3) & (place < place.size - 1)))
+    if place.size > 2:
+        purpose = "Runs of equal pixels: a count is raised again before its last write has landed."
+        yield canvas.case("equal_neighbours", purpose, [frame])
 
 
 def bright_tail(canvas: Canvas) -> Iterator[Case]:

@@ -1,5 +1,6 @@
 """Cases for the datapath: patterns that a person can follow, then seeded noise."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -105,30 +106,27 @@ def dead_band(canvas: Canvas) -> Iterator[Case]:
         yield canvas.case("dead_band", purpose, canvas.few(frames, 1))
 
 
-def input_words(canvas: Canvas) -> Iterator[Case]:
-    window, size = canvas.method.settings.input, canvas.size(16, 16)
-    top, count = (1 << window.bits) - 1, size.height * size.width
-    ends = [end + step for end in (window.black, window.white) for step in (-1, 0, 1)]
-    marked = np.clip([0, top, *ends, *(1 << bit for bit in range(window.bits))], 0, top)
-    spread = integers("words", (count,), window.black, window.white)
-    words = np.concatenate([marked, spread])[:count].reshape(size)
-    if count >= len(marked):
-        purpose = "Each input bit alone, the least and greatest word, and the window's two ends."
-        yield canvas.case("input_words", purpose, [words])
+def faint(canvas: Canvas) -> Iterator[Case]:
+    size = canvas.size(21, 10)
+    strength = 1 + 6 * np.arange(size.height * size.width).reshape(size) // math.prod(size)
+    frames = [canvas.counts(126 + integers(f"faint/{n}", size, 0, 99) % strength) for n in range(2)]
+    purpose = "Noise of a few grey levels, for the lowest bins and the thresholds after reset."
+    if math.prod(size) > 1:
+        yield canvas.case("faint", purpose, canvas.few(frames, 1), live=True)
 
 
 def noise(canvas: Canvas) -> Iterator[Case]:
     size = canvas.size(31, 23)
     ranges = [(100, 140), (0, 255), (0, 24), (180, 255), (126, 130)]
-    frames = [_noise(canvas, f"noise/{n}", size, *greys) for n, greys in enumerate(ranges)]
+    frames = [canvas.noise(f"noise/{n}", size, *greys) for n, greys in enumerate(ranges)]
     purpose = "Seeded noise, faint and strong: the tables, and rounding at every stage."
     yield canvas.case("noise", purpose, canvas.few(frames, 2))
 
 
 def scene_cuts(canvas: Canvas) -> Iterator[Case]:
     size = canvas.size(19, 13)
-    ranges = [(90, 170), (0, 12), (225, 255), (0, 0), (255, 255), (0, 0), (0, 255), (110, 150)]
-    frames = [_noise(canvas, f"cut/{n}", size, *greys) for n, greys in enumerate(ranges)]
+    ranges = [(90, 170), (225, 255), (0, 12), (0, 0), (255, 255), (0, 0), (0, 255), (110, 150)]
+    frames = [canvas.noise(f"cut/{n}", size, *greys) for n, greys in enumerate(ranges)]
     source = "the scene before" if canvas.is_live(True) else "its own scene"
     purpose = f"Cuts between unlike scenes, each run with the statistics of {source}."
     yield canvas.case("scene_cuts", purpose, canvas.few(frames, 3), live=True)
@@ -145,10 +143,7 @@ def odd_sizes(canvas: Canvas) -> Iterator[Case]:
         ("three_columns", Size(7, 3), "A small frame with odd sides.", True),
     ):
         ranges = [(90, 170), (0, 255), (60, 120)]
-        frames = [_noise(canvas, f"{name}/{n}", size, *greys) for n, greys in enumerate(ranges)]
+        frames = [canvas.noise(f"{name}/{n}", size, *greys) for n, greys in enumerate(ranges)]
         yield canvas.case(name, purpose, frames, live)
 
 
-def _noise(canvas: Canvas, seed: str, size: Size, darkest: int, brightest: int) -> Array:
-    """Every count between two greys is as likely, so that a deep input's low bits move too."""
-    return integers(seed, size, int(canvas.counts(darkest)), int(canvas.counts(brightest)))

@@ -1,0 +1,76 @@
+"""Proven bounds on the detail and the activity, which stay well short of their words' range."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from dspmodel.fixed import Array
+from dspmodel.methods.enhancer.coefficients import Coefficients
+from dspmodel.methods.noise import gaussian
+
+_SIDE = 20
+"""The activity is bounded on this much of the frame, above and to the left of the pixel."""
+
+
+def greatest_detail(c: Coefficients) -> int:
+    """No frame gives a detail of greater magnitude.
+
+    The detail is linear in x and its weights sum to 0, so it is greatest with white under the
+    positive weights. A border is the same as a frame that goes on with its first row and column.
+    """
+    main, smooth = (k / 2**c.coef_bits for k in (c.k_lowpass, c.k_smooth or 2**c.coef_bits))
+    steps = np.arange(256)
+    alone = smooth * (1 - smooth) ** steps
+    both = np.convolve(alone, main * (1 - main) ** steps)[: len(steps)]
+    weights = np.outer(alone, alone) - np.outer(both, both)
+    outside = 1 - alone.sum() ** 2
+    # Each pass is less than 1 / gain last places out; the halving loses one and doubles the rest.
+    rounding = 2 / main + 1 + 4 / smooth
+    return math.ceil((weights[weights > 0].sum() + outside) * (255 << c.frac_bits) + rounding)
+
+
+@lru_cache(maxsize=64)
+def greatest_activity(k: int, coef_bits: int, frac_bits: int) -> int:
+    """No frame gives a greater `activity_n`. With the default rates, no bin ever saturates.
+
+    In exact arithmetic a pixel's activity is `sum(w * |x - Hx|)`, where H is the low-pass filter
+    and w is its row for that pixel. That is convex in x, so it is greatest on a black and white
+    frame. Write such a frame as s = +-1: then `|s - Hs| = 1 - s * Hs`, and the activity is
+    `(1 - s'Ss) / 2` of full scale, with S the symmetric part of `diag(w) H`.
+
+    If `S - diag(w * d)` has no negative eigenvalue, then `s'Ss >= sum(w * d)` for every s. Any
+    guess at d can be lowered until that holds, so a poor one loosens the bound but cannot break it.
+    """
+    gain = k / 2**coef_bits
+    pole = 1 - gain
+    # On each axis: the weight that w, and w after H, give to pixels outside the square.
+    outside = 2 * pole**_SIDE * (2 + _SIDE * gain)
+    # Four passes, each step of which is less than a last place out; an error decays as the pole.
+    rounding = 4 / gain
+    bound = (_in_square(gain) + outside) * (255 << frac_bits) + rounding
+    return min(math.ceil(bound), 255 << frac_bits)
+
+
+def _in_square(gain: float) -> float:
+    """The bound as a share of full scale."""
+    row, column = np.indices((_SIDE, _SIDE))
+    one_way = np.tril((1 - gain) ** np.abs(row - column) * np.where(column, gain, 1))
+    lowpass = np.kron(one_way, one_way)
+    # S - diag(w * d) is checked as W^-1/2 (...) W^-1/2, whose entries are all of moderate size.
+    w = lowpass[-1]
+    scaled = np.sqrt(w)[:, None] * lowpass / np.sqrt(w)
+    form = (scaled + scaled.T) / 2
+    d = _guess(form, np.sqrt(w)[:, None])
+    shortfall = np.linalg.eigvalsh(form - np.diag(d))[0] - 1e-9
+    return float(1 - w @ d - shortfall) / 2
+
+
+def _guess(form: Array, root: Array) -> Array:
+    """Descend with unit vectors in place of signs; at the least, the best d is their multipliers."""
+    slope = form * root.T / root
+    vectors = gaussian("activity", (len(form), 4))
+    for _ in range(1000):
+        vectors = vectors - 0.4 * slope @ vectors
+        vectors /= np.sqrt((vectors * vectors).sum(1, keepdims=True))
+    return np.asarray((vectors * (slope @ vectors)).sum(1))

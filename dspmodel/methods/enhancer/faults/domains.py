@@ -1,0 +1,93 @@
+"""Every operand that each part of the datapath can meet: the ground for calling a fault harmless.
+
+A domain may hold more than can occur, and never less. It rests on the fact that a step lies
+between its two samples, so that every filtered sample stays in 0..255 * 2^F.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from dspmodel.fixed import Alu, Array
+from dspmodel.methods.enhancer.coefficients import Coefficients
+from dspmodel.methods.enhancer.faults.bounds import greatest_activity, greatest_detail
+from dspmodel.methods.enhancer.filters import Filter
+from dspmodel.methods.enhancer.model import Datapath
+from dspmodel.methods.fault import Declaration, Domain, Fault, word
+from dspmodel.methods.fault.domains import window_domain, word_domain
+
+
+def declarations(c: Coefficients, input_bits: int) -> Iterator[Declaration]:
+    yield window_domain(c.window, input_bits)
+    yield word_domain("levels", 0, len(c.k_levels))
+    yield from _steps(c)
+    yield from _enhancement(c)
+    for n in range(len(c.k_levels)):
+        patterns = [f"activity_{n}.word", *bin_sites(str(n))]
+        yield Domain(patterns, "every activity up to its proven bound", partial(_bins, c, n))
+    if not c.k_levels:
+        for pattern in ("levels*:*", "thresholds*:*"):
+            yield Fault(pattern, "", equivalent="there are no levels, so the map is all 0")
+
+
+def bin_sites(level: str) -> list[str]:
+    taps, operations = ("levels", "thresholds"), ("round_shift", "clamp")
+    return [f"{tap}.{level}.{operation}" for tap in taps for operation in operations]
+
+
+def _steps(c: Coefficients) -> Iterator[Domain]:
+    """The product and its rounding depend only on x - y."""
+    top = 255 << c.frac_bits
+    sites = {"accumulated": c.k_accumulate, "row_lowpass": c.k_lowpass, "lowpass": c.k_lowpass}
+    filters = {"detail": c.k_smooth}
+    for n, k in enumerate(c.k_levels):
+        filters |= {f"activity_{n}.blur": k, f"activity_{n}.spread": k}
+    sites |= {f"{name}.{way}": k for name, k in filters.items() for way in ("rows", "columns")}
+
+    def run(site: str, alu: Alu) -> Array:
+        differences = np.arange(-top, top + 1)
+        if site.endswith("spread.columns"):  # its state is the activity itself
+            differences = differences[top - greatest_activity(sites[site], c.coef_bits, c.frac_bits) :]
+        return Filter(sites[site], c.coef_bits).step(alu.at(site))(0 * differences, differences)
+
+    for site in sites:
+        patterns = [f"{site}.{name}" for name in ("coefficient", "multiply", "round_shift")]
+        yield Domain(patterns, "every difference that a step can meet", partial(run, site))
+
+
+def _enhancement(c: Coefficients) -> Iterator[Domain]:
+    top, path, zero = 255 << c.frac_bits, Datapath(c), np.zeros((), np.int64)
+    detail = min(greatest_detail(c), top + 1)
+
+    def halves(alu: Alu) -> Array:
+        return alu.at("detail.halve").floor(np.arange(-top, top + 1), 1)
+
+    def e1(alu: Alu) -> Array:
+        return alu.at("e1").op(word)(path.e1(alu.at("e1"), np.arange(-top, top + 1), zero))
+
+    def e2(alu: Alu) -> Array:
+        return alu.at("e2").op(word)(path.e2(alu.at("e2"), np.arange(-detail, detail + 1)))
+
+    def enhanced(alu: Alu) -> Array:
+        sums = np.arange(min(c.table1) + min(c.table2), top + max(c.table1) + max(c.table2) + 1)
+        return path.enhanced(alu.at("enhanced"), zero, sums, zero)
+
+    def greys(alu: Alu) -> Array:
+        counts = np.arange(c.window.black, c.window.white + 1)
+        x = np.arange(top + 1) if c.k_accumulate else c.window(Alu(c.rounding), counts)
+        return alu.at("mf").floor(x, c.frac_bits)
+
+    yield Domain(["detail.halve.*"], "every difference of two samples", halves)
+    yield Domain(["e1.*"], "every difference of two samples", e1)
+    yield Domain(["e2.*"], "every detail up to its proven bound", e2)
+    yield word_domain("detail", -detail, detail)
+    yield Domain(["enhanced.add", "enhanced.round_shift", "enhanced.clamp"], "every sum", enhanced)
+    yield Domain(["mf.round_shift"], "every value of x", greys)
+
+
+def _bins(c: Coefficients, level: int, alu: Alu) -> Array:
+    bound = greatest_activity(c.k_levels[level], c.coef_bits, c.frac_bits)
+    activity = alu.at(f"activity_{level}").op(word)(np.arange(bound + 1))
+    taps = ("levels", "thresholds")
+    return np.array([Datapath(c).bin(alu.at(f"{tap}.{level}"), activity) for tap in taps])

@@ -1,0 +1,152 @@
+"""Naming the faults that reproduce a port's output, and only those."""
+
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dspmodel.methods.fault import Fault
+from dspmodel.verify.diagnosis.catalogue import Catalogue
+from dspmodel.verify.diagnosis.layout import output_faults
+from dspmodel.verify.diagnosis.pattern import likely_lag
+from dspmodel.verify.diagnosis.samples import Record
+from dspmodel.verify.diagnosis.search import Ids, Search
+from dspmodel.verify.evidence import Cause, Evidence
+
+_SECONDS = 20
+"""Of CPU time, after which no new guess is begun."""
+_OWN = "statistics:own"
+
+
+def records_of(evidence: Sequence[Evidence]) -> list[Record]:
+    """Each case with its catalogue, and the layout faults of whichever pictures were seen."""
+    bare = [Record(each, {}) for each in evidence]
+    failing = [record for record in bare if record.words]
+    signals = failing[0].job.method.signals
+    pictures = [signals[name] for name in failing[0].seen if not signals[name].statistic]
+    wrong = [tap for tap in pictures if any(tap.name in record.words for record in failing)]
+    extra: list[Fault] = []
+    if wrong:
+        shown = [record for record in failing if wrong[0].name in record.words]
+        largest = max(shown, key=lambda record: record.length(wrong[0].name))
+        lag = likely_lag(largest, wrong[0].name)
+        if lag / largest.job.size.width in (1, 2):  # those are tried as lines
+            lag = 0
+        for tap in wrong[:2]:
+            extra += output_faults(f"{tap.name}.out", tap.name, [tap], lag)
+        if len(wrong) > 1:
+            extra += output_faults("wrong.out", "each wrong tap", wrong, lag)
+    catalogues = Catalogue.for_each(each.job.method for each in evidence)
+    added = {fault.id: fault for fault in extra}
+    merged = {catalogue: {**catalogue.faults, **added} for catalogue in set(catalogues)}
+    return [Record(e, merged[catalogue]) for e, catalogue in zip(evidence, catalogues, strict=True)]
+
+
+def find_causes(records: Sequence[Record], loads_statistics: bool | None) -> tuple[list[Cause], str]:
+    """The causes; and a remark, if there is something to say of the search."""
+    if any(_surplus(record, name) > 0 for record in records for name in record.words):
+        return _leading_words(records), ""
+    deadline = time.process_time() + _SECONDS
+    searches = [Search(records, deadline)]
+    if not searches[0].wrong or all(_silent(records, name) for name in searches[0].wrong):
+        return [], ""
+    if not loads_statistics and (own := _with_own_statistics(records, deadline)):
+        searches.append(own)
+    count = sum(count for _, count in searches[0].left(()))
+    for attempt in (Search.singles, Search.pairs)[: min(count, 2)]:
+        for search in searches:
+            found = attempt(search)
+            if sound := [ids for ids in found if _beyond_chance(search, ids)]:
+                return list(_causes(search.faults, sound, count)), ""
+            if found:
+                texts = " and ".join(search.faults[id].text for id in found[0])
+                return [], f"One wrong pixel is too little to name a cause on, though {texts} fits."
+    cut_short = any(search.cut_short for search in searches)
+    return [], "The search ran out of time: a smaller frame gives it more." * cut_short
+
+
+def _surplus(record: Record, name: str) -> int:
+    return len(record.words[name]) - record.job.frames * record.length(name)
+
+
+def _silent(records: Sequence[Record], name: str) -> bool:
+    """A picture of nothing but zeros has too many explanations to name one."""
+    given = (r.given(name, n) for r in records if name in r.seen for n in range(r.job.frames))
+    return not records[0].job.method.signals[name].statistic and not any(map(np.any, given))
+
+
+def _leading_words(records: Sequence[Record]) -> list[Cause]:
+    """Too many words have one explanation: a bench that records while the pipeline fills."""
+    counts = set()
+    for record in records:
+        for name, words in record.words.items():
+            counts.add(surplus := _surplus(record, name))
+            right = record.evidence.case.load(name).ravel()
+            exact = np.array_equal(words[surplus:], right)
+            if not exact or np.array_equal(words[: len(right)], right):
+                return []
+    by = " or ".join(map(str, sorted(counts)))
+    text = f"Recording too early, so that the output is delayed by {by}, reproduces every word."
+    return [Cause("outputs:leading_words", text)]
+
+
+def _with_own_statistics(records: Sequence[Record], deadline: float) -> Search | None:
+    """The search for a port that uses the statistics which it measures, not those it is given."""
+    method = records[0].job.method
+    loaded = {tap.name: tap for tap in method.stimulus if tap.loads}
+    measured = {str(tap.loads) for tap in loaded.values()}
+    if records[0].job.stage or all(measured <= record.evidence.matched for record in records):
+        return None
+    fed_back = []
+    for record in records:
+        lag, job, inputs = int(record.job.method.live), record.job, dict(record.job.inputs)
+        lags = dict.fromkeys(loaded, lag)
+        for name, tap in loaded.items():
+            # What the port reported is what it used, and needs no working out.
+            if tap.loads in record.words and _surplus(record, tap.loads) == 0:
+                reported = record.words[tap.loads].reshape(inputs[name].shape)
+                inputs[name] = np.concatenate([inputs[name][:lag], reported])[: job.frames]
+                del lags[name]
+            elif tap.loads in record.evidence.matched:
+                del lags[name]
+        own = Fault(_OWN, "", needs="operands", lags=lags)
+        evidence = replace(record.evidence, job=replace(job, inputs=inputs))
+        fed_back.append(Record(evidence, {**record.catalogue, _OWN: own}, record))
+    return Search(fed_back, deadline, (_OWN,))
+
+
+def _beyond_chance(search: Search, ids: Ids) -> bool:
+    """Among so many faults, one may well fit a single stray pixel. Each must account for more."""
+    signals = search.samples[0].record.job.method.signals
+    for id in ids:
+        weight = 0
+        for name, count in search.left(tuple(other for other in ids if other != id)):
+            weight += 2 if signals[name].statistic else count
+            if weight > 1:
+                break
+        else:
+            return False
+    return True
+
+
+def _causes(faults: Mapping[str, Fault], found: Iterable[Ids], count: int) -> Iterator[Cause]:
+    """One for each fault, in the first explanation that has it."""
+    said: set[str] = set()
+    for number, ids in enumerate(found):
+        for id in ids:
+            if id in said:
+                continue
+            said.add(id)
+            subject = faults[id].text.rstrip(",")
+            partner = "".join(
+                f", together with {faults[other].text.rstrip(',')}," for other in ids if other != id
+            )
+            if not partner and faults[id].text.endswith(","):
+                partner = ","
+            result = f"reproduces all {count:,} differences" if count > 1 else "reproduces it"
+            if number:
+                text = f"Equally, {subject}{partner} {result}: these vectors cannot tell which."
+            else:
+                text = f"{subject[0].upper()}{subject[1:]}{partner} {result}."
+            yield Cause(id, text)

@@ -1,0 +1,117 @@
+"""Cutting a failure down to a few pixels, by running the port again."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from dspmodel.backends.model import ModelBackend
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array
+from dspmodel.frame import Size
+from dspmodel.methods.base import Case
+from dspmodel.methods.taps import INPUT
+from dspmodel.vectors.writer import write_set
+from dspmodel.verify.evidence import Evidence, Place, Shrunk
+from dspmodel.verify.ports.base import Port
+
+_SECONDS, _RUNS = 10, 80
+_PRINTED = 16
+"""An input of up to this many words is spelled out."""
+
+
+@dataclass(frozen=True)
+class _Failure:
+    frames: Array
+    word: int
+    right: int
+    given: int
+
+
+def shrink(evidence: Evidence, first: Place, port: Port, save_to: Path | None) -> Shrunk | None:
+    """The smallest piece of the case's input, of those tried, on which the same tap is wrong."""
+    deadline, tried = time.monotonic() + _SECONDS, set()
+
+    def first_failing(pieces: Iterator[Array]) -> _Failure | None:
+        for piece in pieces:
+            if len(tried) >= _RUNS or time.monotonic() > deadline:
+                break
+            if (key := (piece.shape, piece.tobytes())) not in tried:
+                tried.add(key)
+                if failure := _run(evidence, first.tap, port, piece):
+                    return failure
+        return None
+
+    best, smaller = None, first_failing(_around(evidence, first))
+    while smaller:
+        best, smaller = smaller, first_failing(_trimmed(smaller.frames))
+    if best is None:
+        return None
+    if save_to:
+        purpose = f"A piece of the case {first.case} on which a port got {first.tap} wrong."
+        write_set(save_to, [(evidence.case.config, Case("shrunk", purpose, best.frames))])
+    return Shrunk(_sentence(evidence, first.tap, best), save_to)
+
+
+def _around(evidence: Evidence, first: Place) -> Iterator[Array]:
+    """Ever larger windows on the wrong word: alone, with the frame before, and from reset."""
+    frames = evidence.case.load(INPUT)[: first.frame + 1]
+    tap, (height, width) = evidence.job.method.signals[first.tap], evidence.job.size
+    row, column = height - 1, width - 1
+    if not tap.statistic:
+        shape = tap.shape(evidence.job.size)
+        row = min(first.position[0] * height // shape[0], row)
+        column = min(first.position[1] * width // shape[1], column)
+    sides = [(1, 2), (2, 1), (4, 4), (16, 16), (64, 64), (height, width)]
+    for rows, columns in sides:
+        top, left = max(row + 1 - rows, 0), max(column + 1 - columns, 0)
+        window = frames[:, top : row + 1 + rows // 4, left : column + 1 + columns // 4]
+        window = frames if (rows, columns) == (height, width) else window
+        yield from (window[-count:] for count in (1, 2, len(frames)))
+
+
+def _trimmed(frames: Array) -> Iterator[Array]:
+    """Without half, and then without one, of its frames, rows or columns, at either end."""
+    for halves in (True, False):
+        for axis, length in enumerate(frames.shape[:3]):
+            cut = length // 2 if halves else 1
+            if 0 < cut < length:
+                yield frames.take(range(cut, length), axis)
+                yield frames.take(range(length - cut), axis)
+
+
+def _run(evidence: Evidence, name: str, port: Port, frames: Array) -> _Failure | None:
+    """A port that crashes, or refuses the size, is not showing the same failure."""
+    job = evidence.job
+    try:
+        run = list(ModelBackend(job.method).run({INPUT: pixels} for pixels in frames))
+        inputs = {feed: np.array([each[feed] for each in run], np.int64) for feed in job.inputs}
+        size = Size(*frames.shape[1:3])
+        response = port.run(replace(job, name="shrunk", size=size, frames=len(run), inputs=inputs))
+    except DspModelError:
+        return None
+    right = np.ravel([each[name] for each in run])
+    words = next((words for words in response.words if words.tap == name), None)
+    if response.troubles or words is None or words.values.shape != right.shape:
+        return None
+    places = np.flatnonzero((words.values != right) & ~words.unknown)
+    if not places.size:
+        return None
+    return _Failure(frames, int(places[0]), int(right[places[0]]), int(words.values[places[0]]))
+
+
+def _sentence(evidence: Evidence, name: str, failure: _Failure) -> str:
+    count, size = len(failure.frames), Size(*failure.frames.shape[1:3])
+    what = f"A {size} input shows it" if count == 1 else f"{count} frames of {size} show it"
+    shape = (count, *evidence.job.method.signals[name].shape(size))
+    frame, *position = np.unravel_index(failure.word, shape)
+    where = name + (f"[{','.join(map(str, position))}]" if position else "")
+    where += f" of frame {frame}" if count > 1 else ""
+    if failure.frames.size > _PRINTED:
+        return f"{what}: {where} is {failure.given}, not {failure.right}."
+    pixels = ", then ".join(
+        " / ".join(" ".join(map(str, line.ravel())) for line in each) for each in failure.frames
+    )
+    return f"{what}: {pixels} gives {where} = {failure.given}, not {failure.right}."

@@ -1,0 +1,70 @@
+"""The C50 firmware as a target."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from dspmodel.backends.c50 import C50Backend
+from dspmodel.backends.c50.firmware import own_source
+from dspmodel.c5x.asm import AssemblyError
+from dspmodel.errors import DspModelError
+from dspmodel.frame import Size
+from mutation.edits import Mutant, mutate, neighbours, replacing
+from mutation.target import BuildError, Run, Target
+
+_BOTH_WAYS = "ADD/SUB ADDS/SUBS ADDB/SBB MPYA/MPYS APAC/SPAC SACH/SACL CRGT/CRLT SETC/CLRC"
+_ONE_WAY = "ZALR/ZALH MPYU/MPY ABS/NEG ROL/SFL EQ/NEQ NC/C"
+_SWAPS = dict(re.findall(r"(\w+)/(\w+)", f"{_BOTH_WAYS} {_ONE_WAY}"))
+_SWAPS |= {second: first for first, second in re.findall(r"(\w+)/(\w+)", _BOTH_WAYS)}
+_INSTRUCTION = re.compile(r"(\S*\s+)[A-Z]+\b(?!_).*")
+_EDITS = (
+    replacing(rf"\b({'|'.join(_SWAPS)})\b", lambda match: [_SWAPS[match[0]]]),
+    replacing(r"(?<= )\*0?[-+](?=,|$)", lambda match: ["*"]),
+    replacing(r"(?<= )\*(?=,|$)", lambda match: ["*+"]),
+    replacing(r"(?<=[ #])\d+\b", neighbours),
+    replacing(r"(?<=\s)[A-Z]+\b.*", lambda match: [""]),  # an instruction left out
+)
+
+
+class Firmware(Target):
+    folder = own_source().parent
+    files = tuple(sorted(f.name for f in folder.glob("*.asm") if f.name != "one_stage.asm"))
+    # The firmware has one precision. These put two, none, one and no levels on the front chip.
+    configs: ClassVar[dict[str, dict[str, Any]]] = {
+        "default": {},
+        "everything_on": {
+            "input": {"bits": 16, "black": 3000, "white": 60000},
+            "accumulate": {"frames": 4},
+            "enhance": {"smooth_r": 0.8, "mf_iterations": 1},
+            "segment": {"r": [0.05, 0.5]},
+        },
+        "enhanced_source": {"segment": {"r": [0.3, 0.9, 0.4], "source": "enhanced"}},
+        "no_levels": {"segment": {"r": []}},
+    }
+    sample = 300
+    crop = Size(height=96, width=128)
+
+    def mutants(self, file: str, text: str) -> Iterable[Mutant]:
+        """Only instructions are changed: the directives around them choose and place the code."""
+        lines = (line.partition(";")[0].rstrip() for line in text.split("\n"))
+        code = (line if _INSTRUCTION.fullmatch(line) else "" for line in lines)
+        return mutate(file, text, code, _EDITS)
+
+    def kills(self, folder: Path, run: Run) -> bool:
+        """A fault that the simulator reports, such as a pipeline hazard, counts as a crash."""
+        required = [tap.name for tap in run.method.taps if tap.required]
+        try:
+            for case in run.cases:
+                backend = C50Backend(run.method, (), folder / own_source().name)
+                stimuli = ({t.name: frame[t.name] for t in run.method.stimulus} for frame in case)
+                for right, given in zip(case, backend.run(stimuli), strict=True):
+                    if not all(np.array_equal(right[name], given[name]) for name in required):
+                        return True
+        except AssemblyError:
+            raise BuildError from None
+        except DspModelError:
+            return True
+        return False
