@@ -22,22 +22,24 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m mutation", description=__doc__)
     parser.add_argument("targets", metavar="TARGET", nargs="*", help=f"any of {', '.join(TARGETS)}")
     parser.add_argument("--real", metavar="INPUT", type=Path, help="score these frames too")
+    parser.add_argument("--quick", action="store_true", help="check equivalents on tiny cases only")
     args = parser.parse_args()
     if strays := set(args.targets) - set(TARGETS):
         parser.error(f"no such target: {', '.join(strays)}")
     logging.getLogger("dspmodel").setLevel(logging.INFO)
-    return max([_score(name, args.real) for name in args.targets or TARGETS])
+    return max([_score(name, args.real, args.quick) for name in args.targets or TARGETS])
 
 
-def _score(name: str, real: Path | None) -> int:
+def _score(name: str, real: Path | None, quick: bool) -> int:
     """The status is 1 if the score falls short, or the survivors are not those explained."""
     lab, explained = Lab(pkgutil.resolve_name(TARGETS[name])()), explanations(name)
-    mutants, (*small, large) = lab.mutants(), sets.signoff(lab.target)
-    fates = lab.fates(mutants, small)
+    mutants, tiers = lab.mutants(), sets.signoff(lab.target)
     equivalent = {each for each, kind in explained.items() if kind == "equivalent"}
-    # The large case is slow, so it is kept for mutants that might yet be killed.
-    left = [m for m in mutants if fates[m.name] == "survived" and m.name not in equivalent]
-    fates |= lab.fates(left, [large]) if large.cases else {}
+    fates: dict[str, Fate] = dict.fromkeys((mutant.name for mutant in mutants), "survived")
+    # A mutant that is said to be equivalent is run only as a check on that, and not on every tier.
+    for runs, checks in zip(tiers, (True, not quick, False), strict=True):
+        alive = [m for m in mutants if fates[m.name] == "survived"]
+        fates |= lab.fates([m for m in alive if checks or m.name not in equivalent], runs)
     built = [m for m in mutants if fates[m.name] != "unbuilt"]
     counted = [m for m in built if m.name not in equivalent]
     print(

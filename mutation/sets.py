@@ -19,8 +19,8 @@ _TIERS = (32, 1 << 16)
 """The pixels in a frame from which a case is no longer tiny, and no longer small."""
 
 
-def signoff(target: Target) -> list[Run]:
-    """The tiny cases under each config, then the small ones, then the large one under the first."""
+def signoff(target: Target) -> list[list[Run]]:
+    """Three tiers: each config's tiny cases, its small ones, and the first config's large one."""
     tiers: list[list[Run]] = [[], [], []]
     for config in map(Config, target.configs.values()):
         method = build(config)
@@ -30,7 +30,7 @@ def signoff(target: Target) -> list[Run]:
         for tier, runs in enumerate(tiers):
             runs.append(Run(method, [c for c in cases if bisect(_TIERS, c[0][INPUT].size) == tier]))
     # The default has the most logic and the longest tables, so the others are quicker to kill.
-    return [*reversed(tiers[0]), *tiers[1], tiers[2][0]]
+    return [tiers[0][::-1], tiers[1], tiers[2][:1]]
 
 
 def real(target: Target, source: Path) -> list[Run]:

@@ -93,6 +93,15 @@ def _lost_counts() -> Iterator[Kind]:
         yield Kind(name, text + " {where}", fits, partial(_losing, lost=lost), "frames")
 
 
+def _strict_quotient(dividend: int, divisor: int) -> int:
+    """Eight steps of a restoring division that subtracts only from what is greater."""
+    quotient = 0
+    for bit in range(7, -1, -1):
+        if dividend >> bit > divisor:
+            dividend, quotient = dividend - (divisor << bit), quotient | 1 << bit
+    return quotient
+
+
 def _tracking(c: Coefficients) -> Iterator[Fault]:
     def mean(
         at: Site, counts: Array, start: int, *, skip: int, divide: Callable[[int, int], int]
@@ -101,6 +110,10 @@ def _tracking(c: Coefficients) -> Iterator[Fault]:
         first = start + skip if start else 0
         total, number = int(counts[first:] @ np.arange(first, BINS)), int(counts[first:].sum())
         return min(divide(total, number), BINS - 1) if number else start
+
+    def strict_rise(at: Site, counts: Array, start: int) -> int:
+        upper = counts[start:]
+        return start + _strict_quotient(int(upper @ np.arange(len(upper))), int(upper.sum()))
 
     def steps(at: Site, alu: Alu, counts: Array, iterations: int, *, count: int) -> list[int]:
         return list(at.right(alu, counts, count)) or [0]
@@ -115,14 +128,12 @@ def _tracking(c: Coefficients) -> Iterator[Fault]:
     means: dict[str, tuple[str, int, Callable[[int, int], int]]] = {
         "mean_rounded": ("rounding M_f's mean to nearest", 0, lambda a, n: (2 * a + n) // (2 * n)),
         "mean_ceiling": ("rounding M_f's mean up", 0, lambda a, n: -(-a // n)),
-        "strict_divider": (_STRICT, 0, lambda a, n: max(a - 1, 0) // n),
+        "strict_divider": (_STRICT, 0, _strict_quotient),
         "sum_16": ("a 16-bit sum in M_f's mean", 0, lambda a, n: a % 2**16 // n),
         "sum_24": ("a 24-bit sum in M_f's mean", 0, lambda a, n: a % 2**24 // n),
         "total_16": ("a 16-bit pixel total in M_f's mean", 0, lambda a, n: a // (n % 2**16 or 1)),
     }
-    climbing = {"mf.upper_mean": lambda at, counts, start: max(strict(at, counts, start), start)}
-    strict = partial(mean, skip=0, divide=means["strict_divider"][2])
-    yield Fault("mf:strict_rise", _STRICT + " of M_f's rise", climbing)
+    yield Fault("mf:strict_rise", _STRICT + " of M_f's rise", {"mf.upper_mean": strict_rise})
     if c.mf_iterations:
         means["greater"] = ("averaging what is > M_f in place of >= M_f", 1, lambda a, n: a // n)
     for name, (text, skip, divide) in means.items():

@@ -1,0 +1,100 @@
+"""The enhancer's claims of equivalence, and the bounds under them, against hard inputs."""
+
+import numpy as np
+import pytest
+
+from dspmodel.config import build
+from dspmodel.fixed import Alu
+from dspmodel.frame import Size
+from dspmodel.methods.enhancer.faults.bounds import greatest_activity, greatest_detail
+from dspmodel.methods.enhancer.suites.probe import Probe
+from dspmodel.methods.fault import hook_of
+from dspmodel.verify.diagnosis.catalogue import Catalogue
+from dspmodel.verify.diagnosis.replay import Replay
+from tests.strategies import random_config, random_frames
+
+
+def climb(method, tap):
+    """The greatest magnitude that flipping pixels between black and white finds in a corner."""
+    probe, top = Probe(method, live=True), method.settings.input.white
+    trials = np.random.default_rng(0).integers(0, 2, (9, 9, 200)) * top
+
+    def height(frames):
+        return np.abs(probe.tap(tap, {"input": frames})[-1, -1])
+
+    for place in list(np.ndindex(9, 9)) * 2:
+        flipped = trials.copy()
+        flipped[place] = top - flipped[place]
+        trials = np.where(height(flipped) > height(trials), flipped, trials)
+    return height(trials).max()
+
+
+@pytest.mark.parametrize("r", [0.5, 0.9, 3.0])
+def test_the_bound_on_activity_holds_and_is_close(r):
+    method = build({"segment": {"r": [r]}, "precision": {"rounding": "floor"}})
+    bound = greatest_activity(method.coefficients.k_levels[0], 15, 7)
+    assert 0.93 * bound < climb(method, "activity_0") <= bound < 128 << 7
+
+
+@pytest.mark.parametrize(("r", "smooth_r"), [(0.5, 0), (0.5, 0.8), (2.0, 2.0)])
+def test_the_bound_on_detail_holds_and_is_close(r, smooth_r):
+    method = build({"enhance": {"r": r, "smooth_r": smooth_r}})
+    bound = greatest_detail(method.coefficients)
+    assert 0.93 * bound < climb(method, "detail") <= bound
+
+
+@pytest.mark.parametrize("seed", [None, 1, 2, 3, 4])
+def test_no_input_shows_a_fault_that_is_called_equivalent(seed):
+    config = {} if seed is None else random_config(seed)
+    method = build(config)
+    catalogue = Catalogue(method)
+    frames = np.concatenate([random_frames(n, config, (2, 7, 9)) for n in (1, 2)]).astype(np.int64)
+    inputs = {
+        "input": frames,
+        "mf_in": np.array([0, 255, 128, 60]),
+        "thresholds_in": np.outer([1, 254, 40, 9], [1] * len(method.coefficients.k_levels)),
+    }
+    golden = Replay(method, Size(7, 9), {name: v.astype(np.int64) for name, v in inputs.items()})
+    harmless = [fault for fault in catalogue.faults.values() if catalogue.equivalence(fault)]
+    assert len(harmless) > 50
+    for fault in harmless:
+        replay = golden.with_faults([fault])
+        for name in ("enhanced", "levels", "mf", "thresholds"):
+            for frame in range(len(frames)):
+                same = np.array_equal(replay.output(name, frame), golden.value(name, frame))
+                assert same, fault.id
+
+
+@pytest.mark.parametrize(
+    ("id", "changes"),
+    [
+        ("row_lowpass:product_32", {"precision.frac_bits": 9, "precision.coef_bits": 17}),
+        ("window:floor", {"input.white": 200}),
+        ("bins:wrap", {"precision.bin_frac_bits": 2}),
+        ("e2:narrow", {"enhance.e2.alpha": 20.0}),
+        ("mf:half_up", {"accumulate.frames": 2}),
+    ],
+)
+def test_equivalence_follows_the_config(id, changes):
+    default, changed = Catalogue(build()), Catalogue(build(changes))
+    assert default.equivalence(default.faults[id])
+    assert not changed.equivalence(changed.faults[id])
+
+
+@pytest.mark.parametrize(
+    ("kind", "rounded"),
+    [
+        ("floor", [-3, -2, -2, -1, 1, 1, 2]),
+        ("toward_zero", [-2, -1, -1, 0, 1, 1, 2]),
+        ("ceiling", [-2, -1, -1, 0, 2, 2, 3]),
+        ("half_even", [-2, -2, -2, 0, 1, 2, 2]),
+        ("half_away", [-3, -2, -2, 0, 1, 2, 3]),
+        ("half_down", [-3, -2, -2, 0, 1, 1, 2]),
+        ("half_to_zero", [-2, -2, -1, 0, 1, 1, 2]),
+        ("half_then_divide", [-2, -1, -1, 0, 1, 2, 3]),
+    ],
+)
+def test_roundings_are_what_their_names_say(kind, rounded):
+    fault = Catalogue(build({"segment": {"r": []}})).faults[f"e1:{kind}"]
+    quarters = np.array([-10, -7, -6, -1, 5, 6, 10])
+    assert Alu("half_up", hook_of(fault.sites), "e1").round(quarters, 2).tolist() == rounded
