@@ -59,6 +59,37 @@ class Precision(Section):
     rounding: Rounding = Field(default="half_up", description='"half_up", "floor" or "half_even"')
 
 
+class TablePrecision(Precision):
+    """Word lengths and rounding."""
+
+    indices: ClassVar[tuple[str, ...]] = ("lut_frac_bits",)
+    """Keys that keep some of a sample's fraction bits. Unless named, they follow F down."""
+
+    frac_bits: int = Field(default=7, ge=0, le=9, description="F, 0..9: fraction bits of a sample")
+    coef_bits: int = Field(default=15, ge=4, le=17, description="K, 4..17: bits of a coefficient")
+    lut_frac_bits: int = Field(
+        default=2,
+        ge=0,
+        le=4,
+        description="L, 0..min(F, 4): fraction bits of a table index",
+        json_schema_extra=AUTOMATIC,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _follow_frac_bits(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("frac_bits") in (0, 1):
+            return {**dict.fromkeys(cls.indices, int(given["frac_bits"])), **given}
+        return given
+
+    @model_validator(mode="after")
+    def _within_frac_bits(self) -> Self:
+        for key in self.indices:
+            if (bits := getattr(self, key)) > self.frac_bits:
+                raise ValueError(f"{key} = {bits} exceeds frac_bits = {self.frac_bits}")
+        return self
+
+
 class Settings(Section):
     host_only: ClassVar[frozenset[str]] = frozenset()
     """Sections outside the arithmetic contract, which a vector set does not record."""

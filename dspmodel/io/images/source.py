@@ -51,5 +51,5 @@ def check_same_size(
     if size != wanted:
         raise DspModelError(
             f"{origin}: is {size[1]}x{size[0]}, but {first} is {wanted[1]}x{wanted[0]}; "
-            "the frames of a sequence have one size"
+            "the frames of a sequence have one size (--each takes separate files as stills)"
         )

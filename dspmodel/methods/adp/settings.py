@@ -5,8 +5,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field, field_validator
 
 from dspmodel.methods import settings as common
-from dspmodel.methods.diffusion.settings import Precision
-from dspmodel.methods.settings import Section
+from dspmodel.methods.settings import Section, TablePrecision
 
 PRESETS: dict[str, dict[str, Any]] = {
     "slow-edges": {"edge": {"amplitude": 20.0, "steepness": 0.1}},
@@ -71,5 +70,5 @@ class AdpSettings(common.Settings):
 
     edge: Edge = Edge()
     pyramid: Pyramid = Pyramid()
-    precision: Precision = Precision()
+    precision: TablePrecision = TablePrecision()
     track: Track = Track()

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from dspmodel.methods.base import Method
 from dspmodel.methods.diffusion.ideal import Law
-from dspmodel.methods.diffusion.settings import Precision
 from dspmodel.methods.diffusion.step import Step
+from dspmodel.methods.settings import TablePrecision
 from dspmodel.methods.taps import Constant
 from dspmodel.methods.window import Window
 
@@ -32,7 +32,7 @@ class Diffusing(Method):
 
     @cached_property
     def step(self) -> Step:
-        assert isinstance(self.settings.precision, Precision)
+        assert isinstance(self.settings.precision, TablePrecision)
         return Step.design(self.law, self.settings.precision)
 
     @cached_property

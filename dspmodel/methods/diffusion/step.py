@@ -7,7 +7,7 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array, Format, Rounding, nearest
 from dspmodel.methods.diffusion.ideal import Law
-from dspmodel.methods.diffusion.settings import Precision
+from dspmodel.methods.settings import TablePrecision
 from dspmodel.methods.taps import Constant
 
 
@@ -34,12 +34,12 @@ def lookup(table: Array, index: Array) -> Array:
 
 @dataclass(frozen=True)
 class Step:
-    precision: Precision
+    precision: TablePrecision
     weights: tuple[int, ...]
     """lambda * c at each magnitude of a difference. None exceeds 2^K / 4."""
 
     @classmethod
-    def design(cls, law: Law, precision: Precision) -> Self:
+    def design(cls, law: Law, precision: TablePrecision) -> Self:
         lut = precision.lut_frac_bits
         exact = law.weight(np.arange((255 << lut) + 1) / 2**lut) * 2**precision.coef_bits
         return cls(precision, tuple(map(nearest, exact.tolist())))

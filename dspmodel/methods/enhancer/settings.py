@@ -1,6 +1,6 @@
 """The enhancer's config."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -60,18 +60,11 @@ class Segment(Section):
     )
 
 
-class Precision(common.Precision):
+class Precision(common.TablePrecision):
     """Word lengths and rounding."""
 
-    frac_bits: int = Field(default=7, ge=0, le=9, description="F, 0..9: fraction bits of a sample")
-    coef_bits: int = Field(default=15, ge=4, le=17, description="K, 4..17: bits of a coefficient")
-    lut_frac_bits: int = Field(
-        default=2,
-        ge=0,
-        le=4,
-        description="L, 0..min(F, 4): fraction bits of a table index",
-        json_schema_extra=AUTOMATIC,
-    )
+    indices: ClassVar[tuple[str, ...]] = ("lut_frac_bits", "bin_frac_bits")
+
     bin_frac_bits: int = Field(
         default=1,
         ge=0,
@@ -79,21 +72,6 @@ class Precision(common.Precision):
         description="B, 0..min(F, 4): fraction bits of an activity bin",
         json_schema_extra=AUTOMATIC,
     )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _follow_frac_bits(cls, given: Any) -> Any:
-        if isinstance(given, dict) and given.get("frac_bits") in (0, 1):
-            frac = int(given["frac_bits"])
-            return {"lut_frac_bits": frac, "bin_frac_bits": frac, **given}
-        return given
-
-    @model_validator(mode="after")
-    def _within_frac_bits(self) -> Self:
-        for key in ("lut_frac_bits", "bin_frac_bits"):
-            if (bits := getattr(self, key)) > self.frac_bits:
-                raise ValueError(f"{key} = {bits} exceeds frac_bits = {self.frac_bits}")
-        return self
 
 
 class EnhancerSettings(common.Settings):

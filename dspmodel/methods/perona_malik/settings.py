@@ -6,8 +6,7 @@ from pydantic import Field, model_validator
 
 from dspmodel.methods import settings as common
 from dspmodel.methods.diffusion.ideal import Conductance
-from dspmodel.methods.diffusion.settings import Precision
-from dspmodel.methods.settings import Section
+from dspmodel.methods.settings import Section, TablePrecision
 
 PRESETS: dict[str, dict[str, Any]] = {
     "speckle": {"diffuse": {"iterations": 8, "k": 30.0, "conductance": "rational"}},
@@ -33,7 +32,7 @@ class Diffuse(Section):
 class PeronaMalikSettings(common.Settings):
     colour: bool = Field(default=False, description="diffuse red, green and blue instead of luma")
     diffuse: Diffuse = Diffuse()
-    precision: Precision = Precision()
+    precision: TablePrecision = TablePrecision()
 
     @property
     def takes_colour(self) -> bool:

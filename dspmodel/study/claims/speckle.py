@@ -13,8 +13,8 @@ from scipy import ndimage, signal
 
 from dspmodel.fixed import Alu, Array
 from dspmodel.methods.diffusion.ideal import Conductance, Law
-from dspmodel.methods.diffusion.settings import Precision
 from dspmodel.methods.diffusion.step import Step
+from dspmodel.methods.settings import TablePrecision
 from dspmodel.study.claims.claim import Claim, Paths, stills
 from dspmodel.study.measures import errors, grey, with_noise
 from dspmodel.study.scenes import sea_scene
@@ -94,7 +94,7 @@ def _shapes() -> Array:
 
 @cache
 def _step(conductance: Conductance, k: float) -> Step:
-    return Step.design(Law(conductance, k, 0.2), Precision())
+    return Step.design(Law(conductance, k, 0.2), TablePrecision())
 
 
 def _diffused(conductance: Conductance, noisy: Array, clean: Array) -> Iterator[Array]:

@@ -24,7 +24,8 @@ class DumpReader:
         """If `only` names taps, the files of the others are left alone."""
         self.hashes: dict[str, str] = {}
         self.ignored: list[str] = []
-        self.choices = {key: value for key, value in asdict(options).items() if value}
+        unset = asdict(ReadOptions())
+        self.choices = {key: value for key, value in asdict(options).items() if value != unset[key]}
         """What the user said of the files. Some of it, such as a field, leaves bits unchecked."""
         self._only = only
         decimal = "txt" in vectors.manifest.formats
