@@ -39,9 +39,9 @@ class Firmware(Target):
             "input": {"bits": 16, "black": 3000, "white": 60000},
             "accumulate": {"frames": 4},
             "enhance": {"smooth_r": 0.8, "mf_iterations": 1},
-            "segment": {"r": [0.05, 0.5]},
+            "segment": {"r": [1.5, 0.5]},
         },
-        "enhanced_source": {"segment": {"r": [0.3, 0.9, 0.4], "source": "enhanced"}},
+        "enhanced_source": {"segment": {"r": [0.6, 0.9, 0.7], "source": "enhanced"}},
         "no_levels": {"segment": {"r": []}},
     }
     sample = 300

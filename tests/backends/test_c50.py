@@ -7,6 +7,7 @@ import dspmodel
 from dspmodel.backends import open_backend
 from dspmodel.backends.c50 import C50Backend, host
 from dspmodel.backends.c50.firmware import Firmware, own_source
+from dspmodel.c5x.program import Space
 from dspmodel.config import build
 from dspmodel.frame import Size
 from dspmodel.verify.ports.backend import BackendPort
@@ -59,19 +60,33 @@ def test_a_flat_640x512_frame_fills_one_bin():
     assert_matches(np.full((512, 640), 255, np.uint8), {"statistics": "previous"})
 
 
-def test_saturated_bins_and_a_threshold_of_255():
-    frames = np.indices((3, 12, 12)).sum(axis=0) % 2 * 255
-    method = build({"segment": {"r": [0.01, 0.02]}})
-    stimuli = [
-        {"input": pixels, "mf_in": np.array(mf), "thresholds_in": np.array(thresholds)}
-        for pixels, mf, thresholds in zip(
-            frames, (0, 255, 9), ([254, 255], [255, 1], [1, 254]), strict=True
-        )
-    ]
-    runs = (open_backend(name, method).run(stimuli) for name in ("c50", "model"))
-    for ours, model in zip(*runs, strict=True):
-        for name in REQUIRED:
-            np.testing.assert_array_equal(ours[name], model[name], name)
+@pytest.mark.parametrize(
+    ("bins", "threshold", "passes", "peak"),
+    [
+        ([254, 254, 255, 256, 510], 254, [0, 0, 1, 1, 1], 255),
+        ([254, 254, 255, 256, 510], 255, [0, 0, 0, 0, 0], 255),
+        ([254, 254, 253, 256, 510], 253, [1, 1, 0, 1, 1], 254),
+    ],
+)
+def test_bins_saturate(bins, threshold, passes, peak):
+    """No frame is known to reach these bins at this precision, so they are put in by hand."""
+    method = build({"segment": {"r": [0.9]}})
+    board = Firmware.build(own_source(), method, Size(1, 5), {"CHIPS": 1}).boot()
+    chip, symbols = board.chips[0], board.chips[0].program.symbols
+    board.feed([host.LOAD, 128, threshold, *[0] * 5])
+    chip.set_breakpoints([symbols["levels"]])
+    board.run(10**6)
+    chip.write(Space.DATA, symbols["line_activity_0"], np.array(bins) << 6)
+    board.run(10**6)
+    assert board.collect(host.SINKS["levels"]).tolist() == passes
+    assert board.collect(host.SINKS["thresholds"]).tolist() == [peak]
+
+
+def test_states_that_lie_across_the_sign_bit():
+    config = {"statistics": "previous", "accumulate": {"frames": 2}, "enhance": {"smooth_r": 1}}
+    back = Firmware.build(own_source(), build(config), Size(4, 3076)).programs[1].symbols
+    assert 0 < 0x8000 - back["successors"] - back["FAILED"] < 4 * back["CELLS"]
+    assert_matches(random_frames(5, config, (2, 4, 3076)), config)
 
 
 def test_some_real_frames(shared):
