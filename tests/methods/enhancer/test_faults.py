@@ -6,7 +6,7 @@ import pytest
 from dspmodel.config import build
 from dspmodel.fixed import Alu
 from dspmodel.frame import Size
-from dspmodel.methods.enhancer.faults.bounds import greatest_activity, greatest_detail
+from dspmodel.methods.enhancer.faults.bounds import greatest_activity, greatest_detail, greatest_smoothing_step
 from dspmodel.methods.enhancer.suites.probe import Probe
 from dspmodel.methods.fault import hook_of
 from dspmodel.verify.diagnosis.catalogue import Catalogue
@@ -14,17 +14,16 @@ from dspmodel.verify.diagnosis.replay import Replay
 from tests.strategies import random_config, random_frames
 
 
-def climb(method, tap):
-    """The greatest magnitude that flipping pixels between black and white finds in a corner."""
-    probe, top = Probe(method, live=True), method.settings.input.white
-    trials = np.random.default_rng(0).integers(0, 2, (9, 9, 200)) * top
+def corner(method, tap):
+    return lambda frames: np.abs(Probe(method, live=True).tap(tap, {"input": frames})[-1, -1])
 
-    def height(frames):
-        return np.abs(probe.tap(tap, {"input": frames})[-1, -1])
 
+def climb(height):
+    """The greatest height that flipping pixels between black and white finds."""
+    trials = np.random.default_rng(0).integers(0, 2, (9, 9, 200)) * 255
     for place in list(np.ndindex(9, 9)) * 2:
         flipped = trials.copy()
-        flipped[place] = top - flipped[place]
+        flipped[place] = 255 - flipped[place]
         trials = np.where(height(flipped) > height(trials), flipped, trials)
     return height(trials).max()
 
@@ -33,14 +32,28 @@ def climb(method, tap):
 def test_the_bound_on_activity_holds_and_is_close(r):
     method = build({"segment": {"r": [r]}, "precision": {"rounding": "floor"}})
     bound = greatest_activity(method.coefficients.k_levels[0], 15, 7)
-    assert 0.93 * bound < climb(method, "activity_0") <= bound < 128 << 7
+    assert 0.93 * bound < climb(corner(method, "activity_0")) <= bound < 128 << 7
 
 
 @pytest.mark.parametrize(("r", "smooth_r"), [(0.5, 0), (0.5, 0.8), (2.0, 2.0)])
 def test_the_bound_on_detail_holds_and_is_close(r, smooth_r):
     method = build({"enhance": {"r": r, "smooth_r": smooth_r}})
     bound = greatest_detail(method.coefficients)
-    assert 0.93 * bound < climb(method, "detail") <= bound
+    assert 0.93 * bound < climb(corner(method, "detail")) <= bound
+
+
+def test_the_bound_on_a_smoothing_step_holds_and_is_close():
+    method = build({"enhance": {"r": 0.7, "smooth_r": 0.9}})
+    probe = Probe(method, live=True)
+
+    def last_step(frames):
+        seen = []
+        watch = {"detail.columns.multiply": lambda at, d, k: seen.append(d) or d * k}
+        probe.tap("detail", {"input": frames}, hook_of(watch))
+        return np.abs(seen[-1][-1])
+
+    bound = greatest_smoothing_step(method.coefficients)
+    assert 0.93 * bound < climb(last_step) <= bound
 
 
 @pytest.mark.parametrize("seed", [None, 1, 2, 3, 4])
@@ -61,8 +74,8 @@ def test_no_input_shows_a_fault_that_is_called_equivalent(seed):
         replay = golden.with_faults([fault])
         for name in ("enhanced", "levels", "mf", "thresholds"):
             for frame in range(len(frames)):
-                same = np.array_equal(replay.output(name, frame), golden.value(name, frame))
-                assert same, fault.id
+                same = replay.output(name, frame).ravel() == golden.value(name, frame).ravel()
+                assert same.all(), fault.id
 
 
 @pytest.mark.parametrize(

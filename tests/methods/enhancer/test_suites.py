@@ -129,7 +129,7 @@ CLAIMS = {
 @pytest.mark.parametrize("setup", SETUPS)
 def test_each_case_does_what_it_says(setup):
     for name, case in signoff(setup).items():
-        if claim := CLAIMS.get(re.sub(r"_\d+$", "", name)):
+        if claim := CLAIMS.get(re.sub(r"(?<=rounding)_.*", "", name)):
             assert claim(Played(SETUPS[setup][0], case), case.purpose), name
 
 

@@ -14,20 +14,46 @@ _SIDE = 20
 
 
 def greatest_detail(c: Coefficients) -> int:
-    """No frame gives a detail of greater magnitude.
-
-    The detail is linear in x and its weights sum to 0, so it is greatest with white under the
-    positive weights. A border is the same as a frame that goes on with its first row and column.
-    """
-    main, smooth = (k / 2**c.coef_bits for k in (c.k_lowpass, c.k_smooth or 2**c.coef_bits))
-    steps = np.arange(256)
-    alone = smooth * (1 - smooth) ** steps
-    both = np.convolve(alone, main * (1 - main) ** steps)[: len(steps)]
-    weights = np.outer(alone, alone) - np.outer(both, both)
-    outside = 1 - alone.sum() ** 2
+    """No frame gives a detail of greater magnitude."""
+    main, smooth = _gains(c)
+    alone, both = _response(smooth), _response(smooth, main)
     # Each pass is less than 1 / gain last places out; the halving loses one and doubles the rest.
     rounding = 2 / main + 1 + 4 / smooth
-    return math.ceil((weights[weights > 0].sum() + outside) * (255 << c.frac_bits) + rounding)
+    return math.ceil(_greatest([(alone, alone)], [(both, both)]) * (255 << c.frac_bits) + rounding)
+
+
+def greatest_smoothing_step(c: Coefficients) -> int:
+    """The same for x - y in the column pass of the detail's filter, whose input is halved."""
+    main, smooth = _gains(c)
+    alone, both = _response(smooth), _response(smooth, main)
+    above = [np.r_[0, each[:-1]] for each in (alone, both)]
+    share = _greatest(
+        [(_response(), alone), (above[1], both)], [(_response(main), both), (above[0], alone)]
+    )
+    return math.ceil(share * (255 << c.frac_bits) / 2 + 2 / main + 1 + 3 / smooth)
+
+
+def _gains(c: Coefficients) -> tuple[float, float]:
+    return c.k_lowpass / 2**c.coef_bits, c.k_smooth / 2**c.coef_bits or 1
+
+
+def _response(*gains: float) -> Array:
+    """The start of the impulse response of these recursions, one after another."""
+    steps = np.arange(256)
+    response = 1.0 * (steps == 0)
+    for gain in gains:
+        response = np.convolve(response, gain * (1 - gain) ** steps)[: len(steps)]
+    return response
+
+
+def _greatest(added: list[tuple[Array, Array]], taken: list[tuple[Array, Array]]) -> float:
+    """For a sum of filters, each a response down and one across, as a share of full scale.
+
+    The weights sum to 0, so either extreme is with white under the weights of one sign. A border
+    is the same as a frame that goes on with its first row and column.
+    """
+    plus, minus = (np.sum([np.outer(*term) for term in terms], 0) for terms in (added, taken))
+    return float(np.maximum(plus - minus, 0).sum() + len(added) - plus.sum())
 
 
 @lru_cache(maxsize=64)

@@ -11,7 +11,7 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array
 from dspmodel.methods.enhancer.coefficients import Coefficients
-from dspmodel.methods.enhancer.faults.bounds import greatest_activity, greatest_detail
+from dspmodel.methods.enhancer.faults.bounds import greatest_activity, greatest_detail, greatest_smoothing_step
 from dspmodel.methods.enhancer.filters import Filter
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.fault import Declaration, Domain, Fault, word
@@ -49,6 +49,8 @@ def _steps(c: Coefficients) -> Iterator[Domain]:
         differences = np.arange(-top, top + 1)
         if site.endswith("spread.columns"):  # its state is the activity itself
             differences = differences[top - greatest_activity(sites[site], c.coef_bits, c.frac_bits) :]
+        elif site == "detail.columns":
+            differences = differences[abs(differences) <= greatest_smoothing_step(c)]
         return Filter(sites[site], c.coef_bits).step(alu.at(site))(0 * differences, differences)
 
     for site in sites:
@@ -70,7 +72,10 @@ def _enhancement(c: Coefficients) -> Iterator[Domain]:
         return alu.at("e2").op(word)(path.e2(alu.at("e2"), np.arange(-detail, detail + 1)))
 
     def enhanced(alu: Alu) -> Array:
-        sums = np.arange(min(c.table1) + min(c.table2), top + max(c.table1) + max(c.table2) + 1)
+        # With lowpass - M_f at d, M_f lies between -d and 255 - d.
+        right, d = Alu(c.rounding), np.arange(-top, top + 1)
+        low, high = (e1(right) + np.clip(end - d, 0, top) for end in (0, top))
+        sums = np.arange(low.min() + e2(right).min(), high.max() + e2(right).max() + 1)
         return path.enhanced(alu.at("enhanced"), zero, sums, zero)
 
     def greys(alu: Alu) -> Array:

@@ -7,13 +7,14 @@ slip rounds otherwise, then at random until the slip shows.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
 from dspmodel.fixed import Alu, Array, Operation, round_shift
+from dspmodel.frame import Size
 from dspmodel.methods.base import Case
 from dspmodel.methods.enhancer.faults.filters import crosswise, subtle_steps
 from dspmodel.methods.enhancer.suites.canvas import Canvas, Patches
@@ -47,9 +48,19 @@ class _Slip:
 def ties(canvas: Canvas) -> Iterator[Case]:
     search = _Search(Patches(canvas, 7))
     most = max(_PIXELS // math.prod(search.patches.size), 2)
-    for slip in _slips(canvas):
-        if len(search.found) < most:
-            search.cover(slip)
+    left = [slip for slip in _slips(canvas) if len(search.found) < most and not search.cover(slip)]
+    yield from _cases(canvas, "rounding", search)
+    # A slow filter needs a longer run-up than a square patch has.
+    for way, size in (("columns", Size(21, 1)), ("rows", Size(1, 21))):
+        slips = [slip for slip in left if slip.part.endswith(way) and slip.targets is not None]
+        if slips and not canvas.fixed:
+            search = _Search(Patches(replace(canvas, fixed=size), 7))
+            for slip in slips:
+                search.cover(slip)
+            yield from _cases(canvas, f"rounding_{way}", search)
+
+
+def _cases(canvas: Canvas, name: str, search: "_Search") -> Iterator[Case]:
     if not search.found:
         return
     frames = [search.patches.frame(patch) for patch in search.found]
@@ -58,7 +69,7 @@ def ties(canvas: Canvas) -> Iterator[Case]:
         tied = _ties_in(search.patches, np.stack([search.found[n] for n in patches], -1))
         purpose = "A slip in the last place of a product reaches an output"
         purpose += f"; there are rounding ties {_signs(tied)}." if tied.size else "."
-        yield canvas.case("rounding" + f"_{number}" * (len(groups) > 1), purpose, group)
+        yield canvas.case(name + f"_{number}" * (len(groups) > 1), purpose, group)
 
 
 def average_ties(canvas: Canvas) -> Iterator[Case]:
@@ -170,14 +181,15 @@ class _Search:
     def _pool(self) -> dict[str, Array]:
         return {INPUT: self.patches.random("pool", _POOL)}
 
-    def cover(self, slip: _Slip) -> None:
-        """Add a patch that shows the slip, unless one already does."""
+    def cover(self, slip: _Slip) -> bool:
+        """Add a patch that shows the slip, unless one already does. Says whether one now does."""
         if self.found and self._reach(slip, self._known).max() >= _SHOWS:
-            return
+            return True
         patch = self._draw(slip) if slip.targets is None else self._breed(slip, slip.targets)
         if patch is not None:
             self.found.append(patch)
             self._known = {INPUT: np.stack(self.found, -1)}
+        return patch is not None
 
     def _seeds(self, count: int) -> Iterator[str]:
         for _ in range(min(count, _EFFORT - self._effort)):
