@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -25,8 +26,13 @@ class Filter:
 
     def step(self, alu: Alu) -> Step:
         """y + R(k * (x - y), K). It lies between y and x, so it cannot overflow."""
-        k, multiply, rounded = alu.coefficient(self.k), alu.op(np.multiply), alu.op(round_shift)
-        return lambda y, x: y + rounded(multiply(x - y, k), self.coef_bits, alu.rounding)
+        multiply, rounded = alu.op(np.multiply), alu.op(round_shift)
+
+        def step(y: Array, x: Array, k: int) -> Array:
+            moved: Array = y + rounded(multiply(x - y, k), self.coef_bits, alu.rounding)
+            return moved
+
+        return partial(alu.op(step), k=alu.coefficient(self.k))
 
     def columns(self, alu: Alu, x: Array) -> Array:
         return alu.op(recurse)(x, self.step(alu))

@@ -73,7 +73,7 @@ class Datapath:
         levels = np.zeros(first.shape, dtype=np.int64)
         for n, (threshold, activity) in enumerate(zip(thresholds, (first, *others), strict=False)):
             level = alu.at(str(n))
-            above = level.op(np.greater)(self._bin(level, activity), threshold)
+            above = level.op(np.greater)(self.bin(level, activity), threshold)
             passed = level.op(np.logical_and)(passed, above)
             levels += passed
         return levels
@@ -87,9 +87,12 @@ class Datapath:
         peaks = []
         for n, activity in enumerate(activities):
             level = alu.at(str(n))
-            counted = activity[level.op(np.greater_equal)(levels, n)]
-            peaks.append(level.op(peak)(level.op(histogram)(self._bin(level, counted))))
+            counted = level.op(np.greater_equal)(levels, n)
+            peaks.append(level.op(peak)(level.op(histogram)(self.bin(level, activity), counted)))
         return np.array(peaks, dtype=np.int64)
+
+    def bin(self, alu: Alu, activity: Array) -> Array:
+        return alu.clamp(alu.floor(activity, self.frac - self.c.bin_frac_bits), 0, BINS - 1)
 
     def _filter(self, k: int) -> Filter:
         return Filter(k, self.c.coef_bits)
@@ -98,6 +101,3 @@ class Datapath:
         reach = 255 << self.c.lut_frac_bits
         index = alu.clamp(alu.round(difference, self.frac - self.c.lut_frac_bits), -reach, reach)
         return alu.op(lookup)(np.array(table, dtype=np.int64), index)
-
-    def _bin(self, alu: Alu, activity: Array) -> Array:
-        return alu.clamp(alu.floor(activity, self.frac - self.c.bin_frac_bits), 0, BINS - 1)

@@ -7,9 +7,9 @@ from dspmodel.fixed import Alu, Array
 BINS = 256
 
 
-def histogram(bins: Array) -> Array:
-    """Counts of values in 0..255, given in raster order."""
-    return np.bincount(bins.ravel(), minlength=BINS)
+def histogram(bins: Array, counted: Array | None = None) -> Array:
+    """Counts of values in 0..255: of all of them, or of those where `counted` is true."""
+    return np.bincount(bins.ravel() if counted is None else bins[counted], minlength=BINS)
 
 
 def upper_mean(counts: Array, start: int) -> int:

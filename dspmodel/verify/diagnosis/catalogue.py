@@ -129,7 +129,7 @@ def _placed(method: Method, kinds: Sequence[Kind], declared: Sequence[Group]) ->
 
 def _families(sites: Iterable[str]) -> Iterator[Group]:
     """The sites of each tap, those whose paths differ only in a number, and all of them."""
-    taps, numbered = {}, {}
+    taps, numbered = dict[str, None](), dict[str, None]()
     for site in sites:
         parts = site.split(".")[:-1]
         taps[parts[0]] = None

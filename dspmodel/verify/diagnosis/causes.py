@@ -14,7 +14,7 @@ from dspmodel.verify.diagnosis.samples import Record
 from dspmodel.verify.diagnosis.search import Ids, Search
 from dspmodel.verify.evidence import Cause, Evidence
 
-_SECONDS = 20
+_SECONDS = 22
 """Of CPU time, after which no new guess is begun."""
 _OWN = "statistics:own"
 

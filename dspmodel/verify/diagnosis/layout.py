@@ -109,7 +109,7 @@ def _swapped_bytes(at: Site, tap: Tap, values: Array) -> Array:
     return np.asarray(wrap((values & 255) << 8 | (values >> 8) & 255, 16, tap.format.signed))
 
 
-def _either_way(strided: Callable[[Array, int], Array], verb: str) -> Iterator[Move]:
+def _either_way(strided: Callable[..., Array], verb: str) -> Iterator[Move]:
     yield _plain("upside_down", "turning {what} upside down", lambda v: v[::-1])
     yield _plain("mirrored", "mirroring {what}", lambda v: v[:, ::-1], "rows")
     yield _plain("transposed", "transposing {what}", lambda v: v.swapaxes(0, 1))

@@ -49,7 +49,7 @@ class Search:
         for first in self._in_time(self._nearest()):
             if seconds := self._partners(first):
                 others = [id for id in self._partners(seconds[0]) if id != first]
-                return [(first, id) for id in seconds] + [(id, seconds[0]) for id in others]
+                return [*((first, id) for id in seconds), *((id, seconds[0]) for id in others)]
         return []
 
     def left(self, ids: Ids) -> Iterator[tuple[str, int]]:
@@ -159,4 +159,8 @@ def _relevant(records: Sequence[Record], given: Ids) -> Mapping[str, Fault]:
             if sites and id not in given:
                 distinct.setdefault((id.partition(":")[2], sites), fault)
     order = ("operands", "rows", "frames")
-    return {f.id: f for f in sorted(distinct.values(), key=lambda f: order.index(f.needs))}
+
+    def cost(fault: Fault) -> tuple[int, int]:
+        return order.index(fault.needs), len(downstream(method, entries(fault)))
+
+    return {fault.id: fault for fault in sorted(distinct.values(), key=cost)}

@@ -32,7 +32,7 @@ class _Failure:
 
 def shrink(evidence: Evidence, first: Place, port: Port, save_to: Path | None) -> Shrunk | None:
     """The smallest piece of the case's input, of those tried, on which the same tap is wrong."""
-    deadline, tried = time.monotonic() + _SECONDS, set()
+    deadline, tried = time.monotonic() + _SECONDS, set[tuple[object, bytes]]()
 
     def first_failing(pieces: Iterator[Array]) -> _Failure | None:
         for piece in pieces:

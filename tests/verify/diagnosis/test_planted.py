@@ -15,17 +15,16 @@ from dspmodel.verify import BackendPort, verify_port
 
 BUGS = tomllib.loads(Path(__file__).with_name("planted.toml").read_text())["bug"]
 TARGETS = {
-    "c": (
-        "c_reference",
-        lambda m, w, copy: CBackend(m, w, copy, ["-O0"]),
-        [pytest.mark.needs("cc")],
-    ),
-    "rtl": (
-        "sim/rtl",
-        lambda m, w, copy: IcarusBackend(m, w, rtl=copy),
-        [pytest.mark.needs("iverilog"), pytest.mark.slow],
-    ),
+    "c": ("c_reference", lambda method, wanted, copy: CBackend(method, wanted, copy, ["-O0"])),
+    "rtl": ("sim/rtl", lambda method, wanted, copy: IcarusBackend(method, wanted, rtl=copy)),
 }
+
+
+def marked(bug):
+    """A simulation is slow, and so is making a suite for one bug's own config."""
+    marks = [pytest.mark.needs("cc" if bug["target"] == "c" else "iverilog")]
+    slow = bug["target"] == "rtl" or bool(bug["config"])
+    return pytest.param(bug, id=bug["name"], marks=marks + [pytest.mark.slow] * slow)
 
 
 @pytest.fixture(scope="module")
@@ -38,13 +37,11 @@ def signoff(tmp_path_factory):
     return lambda config: made(json.dumps(config))
 
 
-@pytest.mark.parametrize(
-    "bug", [pytest.param(b, id=b["name"], marks=TARGETS[b["target"]][2]) for b in BUGS]
-)
+@pytest.mark.parametrize("bug", [marked(bug) for bug in BUGS])
 def test_it_is_caught_located_and_rightly_named(bug, signoff, tmp_path, monkeypatch):
     monkeypatch.setenv("DSPMODEL_DEBUG", "1")
     monkeypatch.setenv("DSPMODEL_CACHE", str(tmp_path / "cache"))
-    sources, backend, _ = TARGETS[bug["target"]]
+    sources, backend = TARGETS[bug["target"]]
     copy = shutil.copytree(toolchain.sources(sources), tmp_path / "copy")
     for edit in bug["edits"]:
         text = (copy / edit["file"]).read_text()

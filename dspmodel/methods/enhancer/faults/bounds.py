@@ -43,7 +43,7 @@ def _response(*gains: float) -> Array:
     response = 1.0 * (steps == 0)
     for gain in gains:
         response = np.convolve(response, gain * (1 - gain) ** steps)[: len(steps)]
-    return response
+    return np.asarray(response)
 
 
 def _greatest(added: list[tuple[Array, Array]], taken: list[tuple[Array, Array]]) -> float:

@@ -91,4 +91,4 @@ def _gates(c: Coefficients) -> Iterator[Fault]:
                 if seen is not None
             }
             if gates:
-                yield Fault(f"levels:{name}{suffix}", text + aside, gates | masks, "rows")
+                yield Fault(f"levels:{name}{suffix}", text + aside, {**gates, **masks}, "rows")

@@ -246,4 +246,4 @@ class _Search:
             crossed = ((bins > threshold) != (other > threshold)).any((0, 1))
             shows = crossed | (peaks(bins) != peaks(other))
             reach[some] += _BIN * (1 + (bins != other).any((0, 1))) + _SHOWS * shows
-        return reach
+        return np.asarray(reach)
