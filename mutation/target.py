@@ -14,6 +14,12 @@ from mutation.edits import Mutant
 # Code that one config never runs cannot be tested under it, so a mutant meets each of these.
 CONFIGS: dict[str, dict[str, Any]] = {
     "default": {},
+    "index_past_the_end": {
+        "enhance": {"r": 0.0005, "smooth_r": 4.0},
+        "segment": {"r": []},
+        "precision": {"frac_bits": 0, "coef_bits": 12},
+    },
+    "one_bit_shifts": {"segment": {"r": []}, "precision": {"frac_bits": 1, "lut_frac_bits": 0}},
     "everything_on": {
         "input": {"bits": 14, "black": 6743, "white": 7777},
         "accumulate": {"frames": 4},
