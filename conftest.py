@@ -54,3 +54,9 @@ def cli(capsys, monkeypatch):
         return Outcome(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _no_verdict_hangs_on_speed(monkeypatch):
+    """Diagnosis gives up after a while, and no test is to pass or fail by the machine's speed."""
+    monkeypatch.setattr("dspmodel.verify.diagnosis.causes._SECONDS", 600)

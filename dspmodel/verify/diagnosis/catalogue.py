@@ -62,7 +62,9 @@ class Catalogue:
             return None
         if not all(self._unchanged(n, fault) for n in used):
             return None
-        return "the same result for " + "; ".join(dict.fromkeys(self._domains[n].about for n in used))
+        return "the same result for " + "; ".join(
+            dict.fromkeys(self._domains[n].about for n in used)
+        )
 
     def _unchanged(self, number: int, fault: Fault) -> bool:
         run, alu = self._domains[number].run, Alu(self.method.settings.precision.rounding)

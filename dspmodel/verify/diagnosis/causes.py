@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from dspmodel.verify.diagnosis.samples import Record
 from dspmodel.verify.diagnosis.search import Ids, Search
 from dspmodel.verify.evidence import Cause, Evidence
 
-_SECONDS = 22
+_SECONDS = 18
 """Of CPU time, after which no new guess is begun."""
 _OWN = "statistics:own"
 
@@ -43,7 +44,9 @@ def records_of(evidence: Sequence[Evidence]) -> list[Record]:
     return [Record(e, merged[catalogue]) for e, catalogue in zip(evidence, catalogues, strict=True)]
 
 
-def find_causes(records: Sequence[Record], loads_statistics: bool | None) -> tuple[list[Cause], str]:
+def find_causes(
+    records: Sequence[Record], loads_statistics: bool | None
+) -> tuple[list[Cause], str]:
     """The causes; and a remark, if there is something to say of the search."""
     if any(_surplus(record, name) > 0 for record in records for name in record.words):
         return _leading_words(records), ""
@@ -54,16 +57,21 @@ def find_causes(records: Sequence[Record], loads_statistics: bool | None) -> tup
     if not loads_statistics and (own := _with_own_statistics(records, deadline)):
         searches.append(own)
     count = sum(count for _, count in searches[0].left(()))
-    for attempt in (Search.singles, Search.pairs)[: min(count, 2)]:
-        for search in searches:
-            found = attempt(search)
-            if sound := [ids for ids in found if _beyond_chance(search, ids)]:
-                return list(_causes(search.faults, sound, count)), ""
-            if found:
-                texts = " and ".join(search.faults[id].text for id in found[0])
-                return [], f"One wrong pixel is too little to name a cause on, though {texts} fits."
+    for search, found in _attempts(searches, most=min(count, 2)):
+        if sound := [ids for ids in found if _beyond_chance(search, ids)]:
+            return list(_causes(search.faults, sound, count)), ""
+        if found:
+            texts = " and ".join(search.faults[id].text for id in found[0])
+            return [], f"One wrong pixel is too little to name a cause on, though {texts} fits."
     cut_short = any(search.cut_short for search in searches)
     return [], "The search ran out of time: a smaller frame gives it more." * cut_short
+
+
+def _attempts(searches: Sequence[Search], most: int) -> Iterator[tuple[Search, list[Ids]]]:
+    """Up to `most` faults at once: first among those that pass a screen, then among all."""
+    for turn in (searches, filter(Search.stop_screening, searches)):
+        for attempt, search in product((Search.singles, Search.pairs)[:most], turn):
+            yield search, attempt(search)
 
 
 def _surplus(record: Record, name: str) -> int:

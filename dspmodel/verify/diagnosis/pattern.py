@@ -107,7 +107,8 @@ def _sizes(name: str, right: Array, given: Array) -> Iterator[str]:
     if errors.size:
         low, high = errors.min(), errors.max()
         by = f"{low:+,}" if low == high else f"{low:+,} to {high:+,} (mean {errors.mean():+.2f})"
-        yield f"In the cases that fail, {name} is off by {by} in {errors.size:,} of {right.size:,} words."
+        share = f"{errors.size:,} of {right.size:,} words"
+        yield f"In the cases that fail, {name} is off by {by} in {share}."
 
 
 def _bits(right: Array, given: Array) -> Iterator[str]:
@@ -130,7 +131,9 @@ def _places(failing: Sequence[Record], name: str) -> Iterator[str]:
     for record in failing:
         shape = record.job.shape(name)
         places = np.unravel_index(np.flatnonzero(np.not_equal(*side_by_side(record, name))), shape)
-        found.append(np.array([*places[:3], *(n - 1 - p for n, p in zip(shape, places, strict=True))][:6]))
+        found.append(
+            np.array([*places[:3], *(n - 1 - p for n, p in zip(shape, places, strict=True))][:6])
+        )
         room.append(shape[:3])
     spans = np.concatenate(found, axis=1)
     for axis, unit in enumerate(("frame", "row", "column")):

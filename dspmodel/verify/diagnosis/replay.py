@@ -4,7 +4,7 @@ A stage runs only if a fault lies in it or one of its feeds has changed. Everyth
 faultless run's own array, so "unchanged" is a test of identity.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
@@ -122,7 +122,9 @@ class Replay:
             if same_past and all(feeds[feed] is golden.value(feed, frame) for feed in feeds):
                 return golden.value(name, frame)
         hook = partial(self._hook, frame)
-        return np.asarray(hook(f"{name}.word", word)(run_stage(self.method, tap, feeds, last, hook)))
+        return np.asarray(
+            hook(f"{name}.word", word)(run_stage(self.method, tap, feeds, last, hook))
+        )
 
     def _given(self, name: str, frame: int) -> Array:
         tap, value = self.method.signals[name], self.inputs[name][frame, ...]
@@ -168,7 +170,9 @@ class _Visit(Site):
 
     def signal(self, name: str, back: int = 0) -> Array | None:
         replay, frame = self.replay, self.number - back
-        return replay.value(name, frame) if 0 <= frame < replay.frames and replay.has(name) else None
+        return (
+            replay.value(name, frame) if 0 <= frame < replay.frames and replay.has(name) else None
+        )
 
     def kept(self) -> Any:
         self.replay.catch_up(stage_of(self.name), self.number)

@@ -97,7 +97,9 @@ class Sample:
         """The first row that differs, in each such tap that has the frame's shape."""
         job, golden = self.record.job, self.record.golden
         return [
-            int(np.flatnonzero(self.errors(golden, name))[0]) * job.size.height // self.lengths[name]
+            int(np.flatnonzero(self.errors(golden, name))[0])
+            * job.size.height
+            // self.lengths[name]
             for name in self.differences
             if job.shape(name)[1:3] == job.size
         ]
@@ -143,13 +145,13 @@ class Guess:
     def errors(self, sample: Sample, name: str) -> Array:
         """The port's words less those that the faults would give."""
         try:
-            return sample.errors(self._replay(sample), name)
+            return sample.errors(self.replay(sample), name)
         except UNDEFINED:
             return np.full(sample.lengths[name], UNKNOWN)
 
     def miss(self, sample: Sample) -> str | None:
         """A tap that the faults do not reproduce. Those that the port got wrong are tried first."""
-        replay = self._replay(sample)
+        replay = self.replay(sample)
         changed = [name for name in sample.lengths if replay.may_change(name)]
         names = dict.fromkeys([*sample.differences, *changed])
         missed = next((name for name in names if self.errors(sample, name).any()), None)
@@ -157,7 +159,8 @@ class Guess:
             sample.record.release(sample.frame, replay)
         return missed
 
-    def _replay(self, sample: Sample) -> Replay:
+    def replay(self, sample: Sample) -> Replay:
+        """On the sample's strip if the faults allow it, and else on whole frames."""
         record = sample.record
         faults = [record.catalogue[id] for id in self.ids if id in record.catalogue]
         local = ("operands", "rows") if sample.frame == 0 else ("operands",)

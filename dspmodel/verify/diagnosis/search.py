@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from dspmodel.fixed import Array
 from dspmodel.methods.fault import Fault
 from dspmodel.verify.diagnosis.replay import downstream, entries, stage_of
 from dspmodel.verify.diagnosis.samples import STRIP, Guess, Record, Sample
+from dspmodel.verify.diagnosis.screen import Screen
 
 Ids = tuple[str, ...]
 
@@ -24,6 +26,7 @@ class Search:
 
     def __init__(self, records: Sequence[Record], deadline: float, given: Ids = ()) -> None:
         self.given, self.deadline, self.cut_short = given, deadline, False
+        self._screening, self._screened = True, False
         samples = [sample for record in records for sample in record.samples()]
         # A frame that differs rejects most guesses. Tiny ones come late: they prove little.
         self.samples = sorted(
@@ -42,7 +45,7 @@ class Search:
 
     def singles(self) -> list[Ids]:
         ids = [id for id in self.faults if self._reach[id].issuperset(self.wrong)]
-        return [(id,) for id in self._narrowest(ids, lambda id: not self._miss((id,), self.samples))]
+        return [(id,) for id in self._mending((), ids)]
 
     def pairs(self) -> list[Ids]:
         """The first fault is one that comes near alone; the second must mend all the rest."""
@@ -51,6 +54,11 @@ class Search:
                 others = [id for id in self._partners(seconds[0]) if id != first]
                 return [*((first, id) for id in seconds), *((id, seconds[0]) for id in others)]
         return []
+
+    def stop_screening(self) -> bool:
+        """Try every guess in full from now on. False if that would be nothing new."""
+        self._screening = False
+        return self._screened
 
     def left(self, ids: Ids) -> Iterator[tuple[str, int]]:
         """For each frame and tap that these faults do not reproduce, how many words are amiss."""
@@ -65,18 +73,28 @@ class Search:
         return next(((sample, name) for sample in samples if (name := guess.miss(sample))), None)
 
     def _partners(self, first: str) -> list[str]:
-        if not (missed := self._miss((first,), self.samples)):
+        return self._mending((first,), (id for id in self.faults if id != first))
+
+    def _mending(self, ids: Ids, candidates: Iterable[str]) -> list[str]:
+        """Those that, together with `ids`, reproduce everything."""
+        if not (missed := self._miss(ids, self.samples)):
             return []
         sample, name = missed
-        samples = [sample, *self.samples]
-        base = Guess((*self.given, first))
+        samples, base = [sample, *self.samples], Guess(self.given + ids)
+        screen = self._screen(sample, name, base)
 
         def mends(id: str) -> bool:
+            if screen and screen.rejects(id):
+                return False
             amiss = Guess((*base.ids, id), base).errors(sample, name).any()
-            return not amiss and not self._miss((first, id), samples)
+            return not amiss and not self._miss((*ids, id), samples)
 
-        ids = [id for id in self.faults if name in self._reach[id] and id != first]
-        return self._narrowest(ids, mends)
+        return self._narrowest((id for id in candidates if name in self._reach[id]), mends)
+
+    def _screen(self, sample: Sample, name: str, base: Guess) -> Screen | None:
+        screen = Screen.on(sample, name, base) if self._screening else None
+        self._screened |= screen is not None
+        return screen
 
     def _narrowest(self, ids: Iterable[str], fits: Callable[[str], bool]) -> list[str]:
         """Those that fit, less any that is one of them made at more sites as well."""
@@ -97,10 +115,17 @@ class Search:
         few, more = _within(small, 600), _within(small, 4000)
         ids = [id for id in self.faults if name in self._reach[id]]
         none = self._scores((), few, [name])
-        scores = {id: self._scores((id,), few, [name]) for id in self._in_time(ids)}
+        screen = self._screen(few[0], name, Guess(self.given))
+
+        def share_left(id: str) -> Array:
+            if screen and (errors := screen.errors(id)) is not None:
+                return np.asarray(_score(errors) / _score(screen.differences))
+            return np.asarray(self._scores((id,), few, [name]) / np.maximum(none, 1))
+
+        scores = {id: share_left(id) for id in self._in_time(ids)}
         chosen: dict[str, None] = {}
         for measure, width in enumerate(_BEAM):
-            nearer = [id for id in scores if scores[id][measure] < _NEARER * none[measure]]
+            nearer = [id for id in scores if scores[id][measure] < _NEARER]
             shortlist = sorted(nearer, key=lambda id: scores[id][measure])[:_SHORTLIST]
             wider = {
                 id: (self._scores((id,), more, [name])[measure], self._scores((id,), more)[0])
@@ -109,18 +134,10 @@ class Search:
             chosen |= dict.fromkeys(sorted(wider, key=wider.__getitem__)[:width])
         return list(chosen)
 
-    def _scores(
-        self, ids: Ids, samples: Iterable[Sample], names: Sequence[str] = ()
-    ) -> tuple[float, ...]:
-        """How many words differ, by how much, and how early: each the less the better."""
-        guess, total = Guess(self.given + ids), np.zeros(3)
-        for sample in samples:
-            for name in names or sample.lengths:
-                errors = guess.errors(sample, name)
-                if (places := np.flatnonzero(errors)).size:
-                    size = np.log2(1 + np.abs(errors[places])).sum()
-                    total += (places.size, size, errors.size - places[0])
-        return tuple(total)
+    def _scores(self, ids: Ids, samples: Iterable[Sample], names: Sequence[str] = ()) -> Array:
+        guess = Guess(self.given + ids)
+        errors = (guess.errors(each, name) for each in samples for name in names or each.lengths)
+        return np.asarray(sum(map(_score, errors)))
 
     def _in_time(self, ids: Iterable[str]) -> Iterator[str]:
         for id in ids:
@@ -128,6 +145,14 @@ class Search:
                 self.cut_short = True
                 return
             yield id
+
+
+def _score(errors: Array) -> Array:
+    """How many words differ, by how much, and how early: each the less the better."""
+    if not (places := np.flatnonzero(errors)).size:
+        return np.zeros(3)
+    size = np.log2(1 + np.abs(errors[places])).sum()
+    return np.array([places.size, size, errors.size - places[0]])
 
 
 def _within(samples: Sequence[Sample], pixels: int) -> list[Sample]:

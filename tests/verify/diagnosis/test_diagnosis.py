@@ -7,6 +7,7 @@ from dspmodel import make_vectors, open_vectors
 from dspmodel.backends.model import ModelBackend
 from dspmodel.verify import verify_port
 from dspmodel.verify.diagnosis import causes
+from dspmodel.verify.diagnosis.screen import Screen
 from dspmodel.verify.ports.base import Port, Response, Trouble, Words
 
 OUTPUTS = ("enhanced", "levels")
@@ -79,6 +80,12 @@ def vectors(tmp_path_factory):
     return make_vectors(tmp_path_factory.mktemp("set"), scene(2, 13, 16), CONFIG, formats="npy")
 
 
+@pytest.fixture(scope="module")
+def roomy(tmp_path_factory):
+    """Enough pixels for a slip in the last place to show its own mark in 8 bits."""
+    return make_vectors(tmp_path_factory.mktemp("set"), scene(2, 30, 40), CONFIG, formats="npy")
+
+
 @pytest.fixture(autouse=True)
 def _raise_errors(monkeypatch):
     monkeypatch.setenv("DSPMODEL_DEBUG", "1")
@@ -122,8 +129,8 @@ def test_a_cause_its_operands_and_a_tiny_case(vectors, tmp_path):
         (["own"], {"statistics:late"}),
     ],
 )
-def test_from_the_two_pictures_alone(vectors, bugs, ids):
-    found = named(vectors, NumpyPort(*bugs, taps=OUTPUTS))
+def test_from_the_two_pictures_alone(roomy, bugs, ids):
+    found = named(roomy, NumpyPort(*bugs, taps=OUTPUTS))
     assert ids <= set(found)
     assert {id.partition(":")[0] for id in found} <= {id.partition(":")[0] for id in ids}
 
@@ -213,10 +220,23 @@ def test_a_port_of_one_size_is_not_shrunk_to_another(vectors):
     assert "16x13" in diagnosed(vectors, Fixed("wrap", runnable=True)).shrunk.text
 
 
-def test_a_large_frame_is_screened_on_a_strip(tmp_path):
-    large = make_vectors(tmp_path, scene(1, 200, 160), CONFIG, formats="npy")
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    return make_vectors(tmp_path_factory.mktemp("set"), scene(1, 200, 160), CONFIG, formats="npy")
+
+
+def test_a_large_frame_is_screened_on_a_patch(large, monkeypatch):
+    rejects, said = Screen.rejects, []
+    monkeypatch.setattr(Screen, "rejects", lambda *given: said.append(rejects(*given)) or said[-1])
     found = named(large, NumpyPort("truncate", "at_least", taps=OUTPUTS))
     assert set(found) == {"row_lowpass:floor", "levels.0:greater_equal"}
+    assert np.mean(said) > 0.5
+
+
+@pytest.mark.parametrize("verdict", [False, True])
+def test_a_screen_that_is_wrong_costs_only_time(large, monkeypatch, verdict):
+    monkeypatch.setattr(Screen, "rejects", lambda *given: verdict)
+    assert named(large, NumpyPort("truncate", taps=OUTPUTS)) == ["row_lowpass:floor"]
 
 
 def test_a_search_that_is_cut_short_says_so(vectors, monkeypatch):
