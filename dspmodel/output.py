@@ -9,6 +9,7 @@ import signal
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -28,13 +29,25 @@ def sha256(path: Path) -> str:
 
 
 def progress(items: Iterable[_T], total: int | None = None, unit: str = "frame") -> Iterator[_T]:
-    """The items, with a progress bar once the work proves long, if information is being logged."""
+    """The items, with progress once the work proves long, if information is being logged."""
     if not logging.getLogger("dspmodel").isEnabledFor(logging.INFO):
         return iter(items)
+    if not sys.stderr.isatty():
+        return _progress_lines(items, total, unit)
     from tqdm import tqdm
 
-    interval = 0.2 if sys.stderr.isatty() else 2.0
-    return iter(tqdm(items, total=total, unit=unit, delay=1, mininterval=interval, leave=False))
+    return iter(tqdm(items, total=total, unit=unit, delay=1, mininterval=0.2, leave=False))
+
+
+def _progress_lines(items: Iterable[_T], total: int | None, unit: str) -> Iterator[_T]:
+    """For a log file, which a bar would fill with control codes."""
+    start, due = time.monotonic(), 2.0
+    for count, item in enumerate(items, 1):
+        yield item
+        if (spent := time.monotonic() - start) >= due:
+            of = f" of {total:,} ({count / total:.0%})" if total else ""
+            print(f"{unit} {count:,}{of} done after {spent:.0f} s", file=sys.stderr, flush=True)
+            due = spent + 10
 
 
 @contextmanager

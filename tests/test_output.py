@@ -1,8 +1,9 @@
+import itertools
 import json
 
 import pytest
 
-from dspmodel import DspModelError
+from dspmodel import DspModelError, output
 from dspmodel.output import output_file, output_folder, write_json
 
 
@@ -90,3 +91,14 @@ def test_files_and_folders_are_not_mistaken(place):
         write(place, "text")
     with pytest.raises(DspModelError, match="cannot write here"):
         fill(place / "file" / "below")
+
+
+def test_progress_in_a_log_is_a_few_plain_lines(capsys, caplog, monkeypatch):
+    monkeypatch.setattr(output.time, "monotonic", itertools.count().__next__)
+    assert list(output.progress(range(20), 20)) == list(range(20))
+    assert capsys.readouterr().err == ""
+    caplog.set_level("INFO", "dspmodel")
+    assert list(output.progress(range(20), 20)) == list(range(20))
+    assert capsys.readouterr().err == (
+        "frame 2 of 20 (10%) done after 2 s\nframe 12 of 20 (60%) done after 12 s\n"
+    )
