@@ -56,8 +56,8 @@ def round_shift(value: Array, shift: int, rounding: Rounding) -> Array:
         return value >> shift
     half = 1 << (shift - 1)
     if rounding == "half_up":
-        return (value + half) >> shift
-    return (value + (half - 1) + ((value >> shift) & 1)) >> shift
+        return cast(Array, (value + half) >> shift)
+    return cast(Array, (value + (half - 1) + ((value >> shift) & 1)) >> shift)
 
 
 def clamp(value: Array, low: int, high: int) -> Array:

@@ -17,7 +17,7 @@ def integers(seed: str, shape: tuple[int, ...], low: int, high: int) -> Array:
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     z = (z ^ (z >> np.uint64(31))) >> np.uint64(1)
-    return (low + z.astype(np.int64) % (high - low + 1)).reshape(shape)
+    return np.asarray(low + z.astype(np.int64) % (high - low + 1)).reshape(shape)
 
 
 def gaussian(seed: str, shape: tuple[int, ...]) -> Array:

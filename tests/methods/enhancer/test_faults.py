@@ -6,7 +6,11 @@ import pytest
 from dspmodel.config import build
 from dspmodel.fixed import Alu
 from dspmodel.frame import Size
-from dspmodel.methods.enhancer.faults.bounds import greatest_activity, greatest_detail, greatest_smoothing_step
+from dspmodel.methods.enhancer.faults.bounds import (
+    greatest_activity,
+    greatest_detail,
+    greatest_smoothing_step,
+)
 from dspmodel.methods.enhancer.suites.probe import Probe
 from dspmodel.methods.fault import hook_of
 from dspmodel.verify.diagnosis.catalogue import Catalogue

@@ -103,8 +103,8 @@ def has_window_ends(run, purpose):
 
 
 CLAIMS = {
-    "flat": lambda run, purpose: not any(
-        run.counts(n, frame).any() for n in range(len(run.c.k_levels)) for frame in (0, 1)
+    "flat": lambda run, purpose: (
+        not any(run.counts(n, frame).any() for n in range(len(run.c.k_levels)) for frame in (0, 1))
     ),
     "ramp": has_window_ends,
     "impulses": has_window_ends,

@@ -93,7 +93,7 @@ def _in_square(gain: float) -> float:
 
 
 def _guess(form: Array, root: Array) -> Array:
-    """Descend with unit vectors in place of signs; at the least, the best d is their multipliers."""
+    """Descend with unit vectors in place of signs; at the least, their multipliers are d."""
     slope = form * root.T / root
     vectors = gaussian("activity", (len(form), 4))
     for _ in range(1000):

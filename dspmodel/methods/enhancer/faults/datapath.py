@@ -10,7 +10,6 @@ import numpy as np
 from dspmodel.fixed import Alu, Array, round_shift
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.curves import curve
-from dspmodel.methods.enhancer.faults.domains import bin_sites
 from dspmodel.methods.enhancer.filters import Filter
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.settings import Curve, EnhancerSettings
@@ -54,7 +53,10 @@ def _constants(c: Coefficients, settings: EnhancerSettings) -> Iterator[Fault]:
         k_levels=tuple(k(r) for r in settings.segment.r),
         k_accumulate=2**c.coef_bits // frames if frames > 1 else 0,
     )
-    for name, verb, whole in (("truncated", "truncating", int), ("floored", "flooring", math.floor)):
+    for name, verb, whole in (
+        ("truncated", "truncating", int),
+        ("floored", "flooring", math.floor),
+    ):
         yield from fault(
             f"tables_{name}",
             f"{verb} the gain tables' entries in place of rounding them",
@@ -66,7 +68,9 @@ def _constants(c: Coefficients, settings: EnhancerSettings) -> Iterator[Fault]:
     yield from fault("table2_twice", "using the second gain table for E1 too", table1=c.table2)
     yield from fault("unsmoothed", "leaving the detail unsmoothed", k_smooth=0)
     if c.k_smooth:
-        yield from fault("smooth_as_main", "smoothing with the main filter's k", k_smooth=c.k_lowpass)
+        yield from fault(
+            "smooth_as_main", "smoothing with the main filter's k", k_smooth=c.k_lowpass
+        )
     count = len(c.k_levels)
     for name, text, rates in (
         ("reversed", "taking the levels' coefficients in reverse order", c.k_levels[::-1]),
@@ -163,7 +167,8 @@ def _window() -> Iterator[Kind]:
     for bits in range(1, 5):
         yield Kind(
             f"drops_{bits}_bits",
-            f"dropping the count's {bits} lowest bit{'s' * (bits > 1)} before the product {{where}}",
+            f"dropping the count's {bits} lowest bit{'s' * (bits > 1)} before the product "
+            "{where}",
             ["window.multiply"],
             lambda at, counts, gain, bits=bits: at.right(counts >> bits << bits, gain),
         )
@@ -175,11 +180,15 @@ def _sum(c: Coefficients) -> Iterator[Declaration]:
 
     def clamped_early(at: Site, alu: Alu, mf: Array, e1: Array, e2: Array) -> Array:
         centre = mf << c.frac_bits
-        return np.asarray(at.right(alu, mf, np.clip(e1, -centre, (255 << c.frac_bits) - centre), e2))
+        return np.asarray(
+            at.right(alu, mf, np.clip(e1, -centre, (255 << c.frac_bits) - centre), e2)
+        )
 
     if c.frac_bits:
         terms = {"enhanced": lambda at, alu, mf, a, b: at.right(alu, mf, rounded(a), rounded(b))}
-        yield Fault("enhanced:rounded_terms", "rounding e1 and e2 before the sum", terms, "operands")
+        yield Fault(
+            "enhanced:rounded_terms", "rounding e1 and e2 before the sum", terms, "operands"
+        )
     text = "clamping M_f + e1 before adding e2"
     yield Fault("enhanced:early_clamp", text, {"enhanced": clamped_early}, "operands")
     yield Kind(
@@ -202,5 +211,3 @@ def _sum(c: Coefficients) -> Iterator[Declaration]:
             ["enhanced.clamp"],
             lambda at, value, *ends, low=low, high=high: at.right(value, low, high),
         )
-
-

@@ -11,7 +11,11 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array
 from dspmodel.methods.enhancer.coefficients import Coefficients
-from dspmodel.methods.enhancer.faults.bounds import greatest_activity, greatest_detail, greatest_smoothing_step
+from dspmodel.methods.enhancer.faults.bounds import (
+    greatest_activity,
+    greatest_detail,
+    greatest_smoothing_step,
+)
 from dspmodel.methods.enhancer.filters import Filter
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.fault import Declaration, Domain, Fault, word
@@ -48,7 +52,9 @@ def _steps(c: Coefficients) -> Iterator[Domain]:
     def run(site: str, alu: Alu) -> Array:
         differences = np.arange(-top, top + 1)
         if site.endswith("spread.columns"):  # its state is the activity itself
-            differences = differences[top - greatest_activity(sites[site], c.coef_bits, c.frac_bits) :]
+            differences = differences[
+                top - greatest_activity(sites[site], c.coef_bits, c.frac_bits) :
+            ]
         elif site == "detail.columns":
             differences = differences[abs(differences) <= greatest_smoothing_step(c)]
         return Filter(sites[site], c.coef_bits).step(alu.at(site))(0 * differences, differences)

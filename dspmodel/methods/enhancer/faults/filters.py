@@ -214,9 +214,14 @@ def _raw_first_rows(c: Coefficients) -> Iterator[Fault]:
     blurs = {site: wrong for site, wrong in others.items() if ".blur." in site}
     text = "starting the columns from the unfiltered first row"
     yield Fault("lowpass:raw_first_row", f"{text} in the column filter", {"lowpass": main}, "rows")
-    for name, where, sites in (("blurs", "in every filter of x", blurs), ("filters", "everywhere", others)):
+    for name, where, sites in (
+        ("blurs", "in every filter of x", blurs),
+        ("filters", "everywhere", others),
+    ):
         if sites:
-            yield Fault(f"{name}:raw_first_row", f"{text} {where}", {"lowpass": main, **sites}, "rows")
+            yield Fault(
+                f"{name}:raw_first_row", f"{text} {where}", {"lowpass": main, **sites}, "rows"
+            )
 
 
 def _shared_lines(c: Coefficients) -> Iterator[Fault]:

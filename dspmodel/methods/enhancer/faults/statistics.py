@@ -31,7 +31,9 @@ def _counters(c: Coefficients) -> Iterator[Declaration]:
     def saturating(at: Site, *arguments: Array) -> Array:
         return np.asarray(np.minimum(at.right(*arguments), 65535))
 
-    yield Kind("uncleared", "never clearing the counts {where}", _HISTOGRAMS, never_cleared, "frames")
+    yield Kind(
+        "uncleared", "never clearing the counts {where}", _HISTOGRAMS, never_cleared, "frames"
+    )
     for name, signed in (("counter_16", False), ("counter_16_signed", True)):
         yield Kind(
             name,
@@ -41,7 +43,9 @@ def _counters(c: Coefficients) -> Iterator[Declaration]:
             "frames",
         )
     grey, levels = ["mf.histogram"], [f"thresholds.{n}.histogram" for n in range(len(c.k_levels))]
-    kind = Kind("counter_saturates", "using 16-bit counters that saturate {where}", [], saturating, "frames")
+    kind = Kind(
+        "counter_saturates", "using 16-bit counters that saturate {where}", [], saturating, "frames"
+    )
     yield kind.at("mf", "in mf", grey)
     if levels:
         yield kind.at("thresholds.*", "in thresholds", levels)

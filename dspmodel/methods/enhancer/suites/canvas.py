@@ -6,10 +6,8 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dspmodel.fixed import Array
-from dspmodel.frame import Size
 from dspmodel.methods import canvas as common
 from dspmodel.methods.base import Case
 from dspmodel.methods.enhancer.suites.probe import Probe

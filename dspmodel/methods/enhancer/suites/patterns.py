@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dspmodel.fixed import Array, round_shift
+from dspmodel.fixed import round_shift
 from dspmodel.frame import Size
 from dspmodel.methods.base import Case
 from dspmodel.methods.enhancer.suites.canvas import Canvas
@@ -145,5 +145,3 @@ def odd_sizes(canvas: Canvas) -> Iterator[Case]:
         ranges = [(90, 170), (0, 255), (60, 120)]
         frames = [canvas.noise(f"{name}/{n}", size, *greys) for n, greys in enumerate(ranges)]
         yield canvas.case(name, purpose, frames, live)
-
-

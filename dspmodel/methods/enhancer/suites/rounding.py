@@ -133,7 +133,9 @@ def _slips(canvas: Canvas) -> Iterator[_Slip]:
     top = 255 << c.frac_bits
     for part, (k, shift) in _products(canvas).items():
         window = part == "window"
-        operand = np.arange(c.window.white - c.window.black + 1) if window else np.r_[-top : top + 1]
+        operand = (
+            np.arange(c.window.white - c.window.black + 1) if window else np.r_[-top : top + 1]
+        )
         product = operand * k
         right = round_shift(product, shift, c.rounding)
         for kind in ROUNDINGS:
@@ -204,7 +206,7 @@ class _Search:
         return None
 
     def _breed(self, slip: _Slip, targets: Array) -> Array | None:
-        """A trial is the fitter the nearer it comes to a target, and then the further it reaches."""
+        """A fitter trial comes nearer to a target, and then reaches further."""
         for generation, seed in enumerate(self._seeds(_GENERATIONS)):
             if generation % _RESTART == 0:
                 trials = self.patches.lines(seed, 4 * _PARENTS * _BROOD)
@@ -234,7 +236,7 @@ class _Search:
 
         if not tap.startswith("activity"):
             wrong = {INPUT: right[INPUT], "mf_in": probe.tap("mf_in", right)}
-            return moved("detail", wrong) + _SHOWS * moved("enhanced", wrong)
+            return np.asarray(moved("detail", wrong) + _SHOWS * moved("enhanced", wrong))
         level = int(tap[-1])
         bins = probe.bins(level, right)
         wrong = {name: values for name, values in right.items() if name != tap}
