@@ -15,7 +15,7 @@ from dspmodel.verify.diagnosis.samples import Record
 from dspmodel.verify.diagnosis.search import Ids, Search
 from dspmodel.verify.evidence import Cause, Evidence
 
-_SECONDS = 18
+_SECONDS = 20
 """Of CPU time, after which no new guess is begun."""
 _OWN = "statistics:own"
 
