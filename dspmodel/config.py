@@ -95,12 +95,16 @@ class Config:
     def _named(self) -> dict[str, Any]:
         """The dotted keys that are not left to defaults, with the preset spelled out."""
         given = dict(self._given)
-        method = method_class(str(given.get("method", "enhancer")))
+        try:
+            method = method_class(str(given.get("method", "enhancer")))
+        except DspModelError as error:
+            raise DspModelError(f"{self._origins['method']}: {error}") from None
         if "preset" not in given:
             return given
         name = str(given.pop("preset"))
         if name not in method.presets:
-            raise unknown(f"{method.name} preset", name, method.presets)
+            cause = unknown(f"{method.name} preset", name, method.presets)
+            raise DspModelError(f"{self._origins['preset']}: {cause}")
         return {**dict(flatten(method.presets[name])), **given}
 
     def _validate(self, assumed: Mapping[str, Any]) -> Settings:

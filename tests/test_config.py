@@ -144,3 +144,10 @@ def test_toml_leaves_automatic_keys_open():
     keys = named(Config(tomllib.loads(to_toml(Config()))))
     assert "enhance.r" in keys
     assert not keys.keys() & {"statistics", "input.bits", "input.white", "precision.lut_frac_bits"}
+
+
+@pytest.mark.parametrize("line", ['method = "enhanser"', 'preset = "plian"'])
+def test_a_mistyped_name_is_traced_to_its_file(tmp_path, line):
+    (tmp_path / "camera.toml").write_text(line)
+    with pytest.raises(DspModelError, match=r"camera\.toml: unknown .* did you mean"):
+        Config.load(tmp_path / "camera.toml")
