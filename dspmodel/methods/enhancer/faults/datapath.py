@@ -165,12 +165,18 @@ def _tables(c: Coefficients) -> Iterator[Kind]:
 
 def _window() -> Iterator[Kind]:
     for bits in range(1, 5):
+        lowest = f"{bits} lowest bit{'s' * (bits > 1)}"
         yield Kind(
             f"drops_{bits}_bits",
-            f"dropping the count's {bits} lowest bit{'s' * (bits > 1)} before the product "
-            "{where}",
+            f"dropping the count's {lowest} before the product {{where}}",
             ["window.multiply"],
             lambda at, counts, gain, bits=bits: at.right(counts >> bits << bits, gain),
+        )
+        yield Kind(
+            f"gain_drops_{bits}_bits",
+            f"dropping the gain's {lowest} {{where}}",
+            ["window.coefficient"],
+            lambda at, gain, bits=bits: gain >> bits << bits,
         )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from dspmodel.fixed import Alu, Array, round_shift
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.filters import Filter, Step
-from dspmodel.methods.fault import Declaration, Fault, Group, Kind, Needs, Site
+from dspmodel.methods.fault import Declaration, Fault, Group, Kind, Needs, Site, wrap
 
 _MAIN = ("row_lowpass.*", "lowpass.*")
 _ROWS = ("row_lowpass.*", "*.rows.*")
@@ -75,6 +75,14 @@ def _gross_steps(c: Coefficients) -> Iterator[Kind]:
         lambda at, k: one - k,
         applies=lambda k: k < one and 2 * k != one,
     )
+    bits = 8 + c.frac_bits
+    yield Kind(
+        "unsigned_samples",
+        "filtering signed samples as if they were unsigned {where}",
+        ["detail.lowpass"],
+        lambda at, alu, x: wrap(at.right(alu, wrap(x, bits, signed=False)), bits),
+        "rows",
+    )
     if c.frac_bits:
         yield Kind(
             "whole_state",
@@ -117,6 +125,12 @@ def _late_if_narrow(at: Site, x: Array, step: Step) -> Array:
     return _late_start(at, x, step) if x.shape[1] == 1 else np.asarray(at.right(x, step))
 
 
+def _early_restart(at: Site, x: Array, step: Step) -> Array:
+    y = _from(at, np.concatenate([x[0, :1], x[-1, :-1]]), x, step)
+    y[-1] = x[-1]
+    return y
+
+
 def _over_lines(at: Site, x: Array, step: Step, first: Callable[[Site, Array], Array]) -> Array:
     """Rows lie along the second axis. Each pass makes at least one more row's start right."""
     starts = np.concatenate([first(at, x), x[-1, :-1]])
@@ -147,6 +161,8 @@ def _borders() -> Iterator[Kind]:
     yield kind("late_start", "starting afresh at the second pixel too", both, _late_start)
     text = "taking the second row for the first, if a frame is one pixel wide,"
     yield kind("late_start_narrow", text, _DOWN_COLUMNS, _late_if_narrow)
+    text = "starting afresh at a line's last pixel, in place of its first,"
+    yield kind("early_restart", text, _ALONG_ROWS, _early_restart)
     frame_starts: dict[str, tuple[str, Callable[[Site, Array], Array]]] = {
         "": ("", lambda at, x: x[0, :1]),
         "_from_zero": (", from zero in each frame,", lambda at, x: 0 * x[0, :1]),
@@ -225,20 +241,27 @@ def _raw_first_rows(c: Coefficients) -> Iterator[Fault]:
 
 
 def _shared_lines(c: Coefficients) -> Iterator[Fault]:
-    """Two levels whose first filters keep the row above in the same memory."""
+    """Levels whose first filters keep the row above in the same memory."""
 
-    def shared(at: Site, alu: Alu, x: Array, pair: Sequence[int], turn: int) -> Array:
-        filters, plain = [Filter(k, c.coef_bits) for k in pair], Alu(alu.rounding)
+    def shared(at: Site, alu: Alu, x: Array, levels: Sequence[int], turn: int) -> Array:
+        filters, plain = [Filter(c.k_levels[n], c.coef_bits) for n in levels], Alu(alu.rounding)
         rows, steps = [f.rows(plain, x) for f in filters], [f.step(plain) for f in filters]
+        state = rows[-1][0]
         for line in range(1, len(x)):
-            rows[0][line] = steps[0](rows[1][line - 1], rows[0][line])
-            rows[1][line] = steps[1](rows[0][line], rows[1][line])
+            for each, step in zip(rows, steps, strict=True):
+                state = each[line] = step(state, each[line])
         return rows[turn]
 
-    for n, pair in enumerate(pairwise(c.k_levels)):
+    every = tuple(range(len(c.k_levels)))
+    groups: dict[str, tuple[str, Sequence[int]]] = {
+        str(a): (f"between levels {a} and {b}", (a, b)) for a, b in pairwise(every)
+    }
+    if len(every) > 2:
+        groups["*"] = ("among all the levels", every)
+    for name, (where, levels) in groups.items():
         sites = {
-            f"activity_{n + turn}.blur.lowpass": partial(shared, pair=pair, turn=turn)
-            for turn in (0, 1)
+            f"activity_{n}.blur.lowpass": partial(shared, levels=levels, turn=turn)
+            for turn, n in enumerate(levels)
         }
-        text = f"sharing one line of state between levels {n} and {n + 1}"
-        yield Fault(f"activity_{n}.blur:shared_line", text, sites, "rows")
+        text = f"sharing one line of state {where}"
+        yield Fault(f"activity_{name}.blur:shared_line", text, sites, "rows")
