@@ -106,6 +106,9 @@ CLAIMS = {
     "flat": lambda run, purpose: (
         not any(run.counts(n, frame).any() for n in range(len(run.c.k_levels)) for frame in (0, 1))
     ),
+    "outside_window": lambda run, purpose: (
+        not (run.c.window.black <= run.first["input"].min() <= run.c.window.white)
+    ),
     "ramp": has_window_ends,
     "impulses": has_window_ends,
     "steps": has_window_ends,
@@ -135,8 +138,9 @@ def test_each_case_does_what_it_says(setup):
 
 def test_the_default_suite_has_every_kind_of_case():
     cases = signoff("default")
-    assert set(CLAIMS) - {"average_ties"} <= set(cases)
+    assert set(CLAIMS) - {"average_ties", "outside_window"} <= set(cases)
     assert "both signs" in cases["rounding"].purpose
+    assert "outside_window" in signoff("deep")
     assert "both signs" in signoff("deep")["average_ties"].purpose
     assert "M_f and levels 0, 1, 2, 3" in cases["long_count"].purpose
     assert levels_in(cases["tied_histograms"].purpose) == [0, 1, 2, 3]

@@ -20,6 +20,7 @@ _SUITES = {
     "smoke": (patterns.example, patterns.spot),
     "signoff": (
         patterns.flat,
+        patterns.outside_window,
         patterns.ramp,
         patterns.impulses,
         patterns.steps,
@@ -30,6 +31,7 @@ _SUITES = {
         patterns.noise,
         patterns.scene_cuts,
         patterns.odd_sizes,
+        patterns.small_frames,
         rounding.ties,
         rounding.average_ties,
         histograms.tied,

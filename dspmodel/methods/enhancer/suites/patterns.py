@@ -39,6 +39,16 @@ def flat(canvas: Canvas) -> Iterator[Case]:
     yield canvas.case("flat", purpose, canvas.few(frames, 2))
 
 
+def outside_window(canvas: Canvas) -> Iterator[Case]:
+    """Flat, since white may fall one last place short of full scale, and only M_f shows that."""
+    window = canvas.method.settings.input
+    words = sorted({0, (1 << window.bits) - 1} - {window.black, window.white}, reverse=True)
+    if words:
+        frames = [np.full(canvas.size(8, 4), word) for word in words]
+        purpose = "Flat frames of words outside the window, which must be clamped to its ends."
+        yield canvas.case("outside_window", purpose, frames)
+
+
 def ramp(canvas: Canvas) -> Iterator[Case]:
     size = canvas.size(17, 15)
     rows, columns = np.indices(size)
@@ -145,3 +155,16 @@ def odd_sizes(canvas: Canvas) -> Iterator[Case]:
         ranges = [(90, 170), (0, 255), (60, 120)]
         frames = [canvas.noise(f"{name}/{n}", size, *greys) for n, greys in enumerate(ranges)]
         yield canvas.case(name, purpose, frames, live)
+
+
+def small_frames(canvas: Canvas) -> Iterator[Case]:
+    if canvas.fixed:
+        return
+    for name, size, purpose in (
+        ("small_frames", Size(6, 6), "Frames so small that one count can move a peak."),
+        ("small_columns", Size(32, 1), "Many columns, so that each one's top reaches every level."),
+    ):
+        # Loud frames pass the thresholds that quiet ones leave; in a steady scene, about half do.
+        ranges = [(120, 128), (90, 170), (126, 129), (0, 255)] * 3 + [(110, 150)] * 8
+        frames = [canvas.noise(f"{name}/{n}", size, *greys) for n, greys in enumerate(ranges)]
+        yield canvas.case(name, purpose, frames, live=True)

@@ -149,6 +149,17 @@ def _slips(canvas: Canvas) -> Iterator[_Slip]:
         common += [_Slip(part, "step", kind.wrong) for kind in subtle_steps(c) if not window]
     yield from common
     yield from (_Slip(name, "lowpass", crosswise) for name, _ in _filters(canvas))
+    yield from _even_sums(canvas)
+
+
+def _even_sums(canvas: Canvas) -> Iterator[_Slip]:
+    """A tie shows this slip if the state is odd. In some filters it never is, so these go last."""
+    c = canvas.method.coefficients
+    operand = np.arange(-255 << c.frac_bits, (255 << c.frac_bits) + 1)
+    for kind in (kind for kind in subtle_steps(c) if kind.name == "even_sum"):
+        for part, (k, shift) in _products(canvas).items():
+            if part != "window" and (ties := operand[_is_tie(operand * k, shift)]).size:
+                yield _Slip(part, "step", kind.wrong, ties)
 
 
 def _operands(patches: Patches, trials: Array, part: str) -> Array:
