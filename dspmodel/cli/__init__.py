@@ -52,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     stops = (signal.SIGINT, signal.SIGTERM)
     handlers = {stop: signal.signal(stop, signal.default_int_handler) for stop in stops}
     try:
-        args = _parser(words).parse_args(words)
+        args = _parse(words)
         args.command_line = shlex.join(["dspmodel", *words])
         status: int = args.main(args)
         sys.stdout.flush()
@@ -82,6 +82,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _fail(message: str, status: int = 2) -> int:
     print(f"dspmodel: {message}", file=sys.stderr)
     return status
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    try:
+        return _parser(words).parse_args(words)
+    except SystemExit as stop:
+        if stop.code and "verify" in words[:1]:
+            importlib.import_module(f"{__name__}.verify").refused(words)
+        raise
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:

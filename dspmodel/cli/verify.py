@@ -2,6 +2,8 @@
 
 import argparse
 import logging
+import shlex
+from collections.abc import Sequence
 from pathlib import Path
 
 from dspmodel.backends import BACKENDS
@@ -80,6 +82,16 @@ def main(args: argparse.Namespace) -> int:
     _record(args, verdict)
     print(as_text(verdict))
     return STATUS[verdict.verdict]
+
+
+def refused(words: Sequence[str]) -> None:
+    """Called when the command line does not parse. An earlier pass must not outlive that either."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    for flag in ("--json", "--junit"):
+        parser.add_argument(flag, type=Path, nargs="?")
+    args, _ = parser.parse_known_args(words)
+    args.command_line = shlex.join(["dspmodel", *words])
+    _record_unfinished(args, "the command line was not understood")
 
 
 def _port(args: argparse.Namespace) -> Port:

@@ -39,10 +39,12 @@ def verify_port(
     `start` from further back. `tolerance` is in last bits, for every picture or by tap. A failure
     that has been shrunk to a tiny case is saved as a vector set in the folder `shrink`.
     """
+    if not isinstance(port, Port):
+        raise DspModelError(f"a port is such as Dumps(folder) or CPort(files), not {port!r}")
     vectors = vectors if isinstance(vectors, VectorSet) else open_vectors(vectors)
     scope = Scope.of(cases, taps, stage, start, tolerance)
     selected = scope.select(vectors)
-    verdict = Verdict(vectors, scope, troubles=_damage(vectors, ""))
+    verdict = Verdict(vectors, scope, troubles=_damage(vectors, ""), untried=port.untried)
     with closing(port):
         port.prepare(vectors, [case.name for case in selected], scope.singled_out)
         evidence = []

@@ -1,6 +1,7 @@
 """The outcome of a check, the rule for `pass`, and the JSON record."""
 
 import base64
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
@@ -77,6 +78,7 @@ class Verdict:
     cases: list[CaseResult] = field(default_factory=list)
     troubles: list[Trouble] = field(default_factory=list)
     """Those of the vector set as a whole."""
+    untried: Sequence[str] = ()
     diagnosis: Diagnosis | None = None
     picture: Picture | None = None
 
@@ -115,7 +117,8 @@ class Verdict:
         """What a pass on this set does not show."""
         echoes = set.intersection(*(r.echoes for r in self.cases)) if self else set()
         pairs = " and ".join(f"{tap} equals {source}" for tap, source in sorted(echoes))
-        return [f"In every case here {pairs}, so a mere copy would pass too."] if pairs else []
+        copy = [f"In every case here {pairs}, so a mere copy would pass too."] if pairs else []
+        return [*copy, *(f"The port was not tried with {each}." for each in self.untried)]
 
     @property
     def summary(self) -> str:
@@ -138,6 +141,7 @@ class Verdict:
             text += f"; with a tolerance of {limits}, which {counted(used, 'word')} needed"
         if narrowing := self.scope.narrowing():
             text += f"; narrowed by {narrowing}"
+        text += "".join(f"; without {each}" for each in self.untried)
         return f"{self.verdict.upper()}: {text}"
 
     def to_dict(self) -> dict[str, Any]:

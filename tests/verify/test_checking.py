@@ -187,6 +187,17 @@ def test_an_earlier_pass_does_not_outlive_an_error(verify, two_cases, dumps, tmp
     assert ElementTree.parse(junit).getroot().get("errors") == "1"
 
 
+def test_an_earlier_pass_does_not_outlive_a_mistyped_flag(cli, two_cases, dumps, tmp_path):
+    words = ["verify", two_cases, "--dumps", dumps, "--json", tmp_path / "a.json"]
+    for more, status, verdict in (
+        ([], 0, "pass"),
+        (["-h"], 0, "pass"),
+        (["--tapp"], 2, "incomplete"),
+    ):
+        assert cli(*words, *more).status == status
+        assert json.loads((tmp_path / "a.json").read_text())["verdict"] == verdict
+
+
 def test_a_record_never_replaces_a_users_file(cli, two_cases, dumps):
     mine = dumps / "small/enhanced.memh"
     before = mine.read_bytes()

@@ -6,7 +6,7 @@ import numpy as np
 
 from dspmodel.backends.model import run_stage
 from dspmodel.fixed import Array, Operation
-from dspmodel.verify.diagnosis.samples import UNKNOWN, Record
+from dspmodel.verify.diagnosis.samples import Record
 from dspmodel.verify.evidence import Place
 
 
@@ -88,7 +88,8 @@ def describe(records: Sequence[Record], first: Record, name: str) -> str:
     failing = [record for record in records if name in record.words]
     pairs = [side_by_side(record, name) for record in failing]
     right, given = (np.concatenate(words) for words in zip(*pairs, strict=True))
-    known = given != UNKNOWN
+    masks = [r.evidence.wrong[name].unknown[: r.job.frames * r.length(name)] for r in failing]
+    known = ~np.concatenate(masks)
     sentences = [*_sizes(name, right[known], given[known]), *_bits(right[known], given[known])]
     if sentences and not first.job.method.signals[name].statistic:
         sentences += _places(failing, name)

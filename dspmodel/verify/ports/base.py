@@ -133,6 +133,9 @@ class Port(ABC):
     runs_stages = True
     """Whether one stage can run alone. If not, all of it runs and that stage's tap is compared."""
 
+    untried: Sequence[str] = ()
+    """Conditions that a whole check includes and this one leaves out, such as "stalls"."""
+
     def prepare(  # noqa: B027
         self, vectors: VectorSet, cases: Sequence[str], taps: Sequence[str]
     ) -> None:

@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import pairwise
 from pathlib import Path
 
 from dspmodel import toolchain
@@ -17,6 +18,7 @@ from dspmodel.output import sha256
 from dspmodel.verify.ports.base import Job, Trouble
 
 _QUOTED_BYTES, _QUOTED_LINES = 4000, 12
+_INCLUDE = re.compile(r"""[#`][ \t]*include[ \t]*["<]([^">\0\n]{1,200})[">]""")
 _CONTROL = re.compile("[\0-\x1f\x7f-\x9f]")
 
 
@@ -32,6 +34,20 @@ def source_files(files: Iterable[str | os.PathLike[str]] | str | os.PathLike[str
         if not path.is_file():
             raise DspModelError(f"{path}: there is no such file")
     return list(dict.fromkeys(paths))
+
+
+def with_includes(files: Sequence[Path], flags: Sequence[str]) -> list[Path]:
+    """C or Verilog sources, and each file that they may include from their own or `-I` folders."""
+    given = (b if a == "-I" else a[2:] for a, b in pairwise([*flags, ""]) if a.startswith("-I"))
+    folders = [*(path.parent for path in files), *map(Path, given)]
+    found, seen = list(files), {path.resolve() for path in files}
+    for source in found:
+        for name in _INCLUDE.findall(source.read_text(errors="replace")):
+            for path in (folder / name for folder in (source.parent, *folders)):
+                if path.is_file() and path.resolve() not in seen:
+                    seen.add(path.resolve())
+                    found.append(path)
+    return found
 
 
 def split_words(words: str) -> list[str]:
@@ -81,10 +97,12 @@ def supervise(
     seconds: float,
     variables: Mapping[str, str] | None = None,
     leaves: str | None = None,
+    complaint: re.Pattern[bytes] | None = None,
 ) -> Trouble | None:
     """Run to the end or the time limit. Whatever it started is then killed with it.
 
-    A program that ends without the file that it `leaves` has crashed, whatever its status.
+    A program that ends without the file that it `leaves` has crashed, whatever its status. So has
+    one that prints a line with the `complaint` in it.
     """
     environment = {**toolchain.environment(), "PWD": str(folder), **(variables or {})}
     environment.pop("OLDPWD", None)
@@ -106,6 +124,8 @@ def supervise(
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
+        log.seek(0)
+        said = next(filter(complaint.search, log), None) if complaint else None
         log.seek(max(0, log.seek(0, os.SEEK_END) - _QUOTED_BYTES))
         last = log.read().decode(errors="replace").strip().splitlines()[-_QUOTED_LINES:]
     quote = "".join(f"\n| {_CONTROL.sub(' ', line)}" for line in last)
@@ -115,6 +135,9 @@ def supervise(
         return Trouble("crash", f"{_ending(status)}{quote}")
     if leaves and not (folder / leaves).is_file():
         return Trouble("crash", f"stopped before its end{quote}")
+    if said:
+        line = _CONTROL.sub(" ", said[:_QUOTED_BYTES].decode(errors="replace").strip())
+        return Trouble("crash", f"reported an error of its own\n| {line}")
     return None
 
 

@@ -23,7 +23,8 @@ module rows #(
   int product, delay, idle;
 
   assign product = K * (int'(accumulated_i) - int'(y)) + (Bug == "truncates" ? 0 : 1 << 14);
-  assign valid_o = (full && delay == 0) || (Bug == "extra beat" && idle == 200);
+  assign valid_o = (full && delay == 0 && (Bug != "waits for ready" || ready_i)) ||
+                   (Bug == "extra beat" && idle == 200);
   assign ready_o = Bug != "hangs" && (!full || (valid_o && ready_i) || Bug == "ignores ready");
   assign row_lowpass_o = Bug == "unknown" && eol_o ? 'x : y;
 
@@ -46,6 +47,7 @@ module rows #(
         line_start <= eol_i;
         eol_o <= Bug == "wrong eol" ? line_start : eol_i;
         if (Bug == "finishes") $finish;
+        if (Bug == "asserts") $error("the FIFO overflowed");
       end
     end
   end

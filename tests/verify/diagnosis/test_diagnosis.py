@@ -257,3 +257,12 @@ def test_any_method_is_diagnosed(method, tmp_path):
 
     found = named(make_vectors(tmp_path, None, {"method": method}), Truncating())
     assert any(id.endswith(":floor") for id in found)
+
+
+def test_unknown_words_are_not_described_as_zeros(vectors):
+    class Undriven(NumpyPort):
+        def run(self, job):
+            zeros = np.zeros(job.inputs["input"].size, np.int64)
+            return Response([Words("enhanced", zeros, zeros == 0)])
+
+    assert diagnosed(vectors, Undriven(taps=["enhanced"])).pattern == ""

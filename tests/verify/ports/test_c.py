@@ -70,3 +70,14 @@ def test_a_build_that_fails_quotes_the_compiler(verify, one_case, edited):
     assert "nothing" in verify(one_case, "--c", broken).record["error"]
     assert "not installed" in verify(one_case, "--c", EXAMPLE, "--cc", "no-such-cc").text
     assert "no such file" in verify(one_case, "--c", "absent.c").text
+
+
+def test_included_files_are_part_of_the_port(verify, two_cases, tmp_path):
+    source, outer, inner = (tmp_path / name for name in ("port.c", "inc/a.h", "inc/b.h"))
+    outer.parent.mkdir()
+    source.write_text("#include <a.h>\n" + WINDOW)
+    outer.write_text('#pragma once\n#include "b.h"\n')
+    inner.write_text('#include "a.h"\n#define BUG\n')
+    done = verify(two_cases, "--c", source, "--stage", "window", f"--cflags=-I {outer.parent}")
+    assert done.verdict == "pass"
+    assert list(done.record["port"]["files"]) == [str(source), str(outer), str(inner)]

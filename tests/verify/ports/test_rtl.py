@@ -1,5 +1,6 @@
 """Each simulation starts Python afresh, so most of these run one small case."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -56,6 +57,7 @@ def test_a_failure_leaves_a_waveform_that_reads_back_as_a_dump(rtl, verify, one_
         ("ignores ready", "fail", "with stalls: a beat changed while ready_i was low"),
         ("ignores valid", "fail", "row_lowpass (with stalls)"),
         ("hangs", "incomplete", "nothing moved for 300 clocks (in: 0 of 96 beats"),
+        ("asserts", "incomplete", "the FIFO overflowed"),
         ("finishes", "incomplete", "the simulation stopped before its end"),
     ],
 )
@@ -64,6 +66,28 @@ def test_each_fault_of_a_stream_is_told(quickly, one_case, tmp_path, bug, verdic
     done = quickly(one_case, *ROWS, "--param", f"Bug={bug}", "--wiring", tmp_path / "wiring.toml")
     assert done.verdict == verdict
     assert message in done.text
+
+
+def test_valid_may_not_wait_for_ready(quickly, make_set):
+    vectors = make_set(only=(1, 16, 24))
+    assert quickly(vectors, *ROWS).verdict == "pass"
+    done = quickly(vectors, *ROWS, "--param", "Bug=waits for ready")
+    assert (done.kinds, "valid_o waits for ready_i" in done.text) == ({"protocol"}, True)
+
+
+def test_a_pass_without_stalls_says_so(quickly, one_case):
+    record = quickly(one_case, *ROWS, "--param", "Bug=ignores ready", "--no-stalls").record
+    assert re.fullmatch("PASS: .*; without stalls", record["summary"])
+    assert "The port was not tried with stalls." in record["caveats"]
+
+
+def test_included_files_are_part_of_the_design(quickly, one_case, edited, tmp_path):
+    (tmp_path / "half.svh").write_text("`define HALF 16384\n")
+    source = edited(DESIGNS / "rows.sv", "1 << 14", "`HALF")
+    source.write_text('`include "half.svh"\n' + source.read_text())
+    done = quickly(one_case, "--rtl", source, *ROWS[2:], "--no-stalls")
+    assert done.verdict == "pass"
+    assert list(done.record["port"]["files"]) == [str(source), str(tmp_path / "half.svh")]
 
 
 def test_a_design_with_everything_fixed(quickly, live_case):
@@ -170,6 +194,15 @@ def test_vhdl(rtl, one_case, tmp_path):
     assert rtl(*words, "GAIN=12892").kinds == {"mismatch"}
     assert "m_axis_tdata" in (tmp_path / "waves/only-full-rate.vcd").read_text()
     assert "for a mix" in rtl(one_case, "--rtl", VHDL, DESIGNS / "rows.sv", *LOWPASS).text
+
+
+@pytest.mark.needs("ghdl")
+@pytest.mark.parametrize(("severity", "verdict"), [("warning", "pass"), ("error", "incomplete")])
+def test_a_failed_vhdl_assertion(quickly, one_case, edited, severity, verdict):
+    check = f'assert false report "overflow" severity {severity};\nend architecture'
+    source = edited(VHDL, "end architecture", check)
+    done = quickly(one_case, "--rtl", source, *LOWPASS, "--no-stalls", "--param", "GAIN=12893")
+    assert done.verdict == verdict
 
 
 @pytest.mark.needs("verilator")

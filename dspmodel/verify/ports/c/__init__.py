@@ -24,6 +24,7 @@ from dspmodel.verify.ports.process import (
     split_words,
     supervise,
     time_limit,
+    with_includes,
 )
 
 HEADER = Path(__file__).with_name("dspmodel_port.h")
@@ -54,7 +55,7 @@ class CPort(Port):
         return {
             "kind": "c",
             "name": " ".join(map(str, self._files)),
-            "files": hashes(self._files),
+            "files": hashes(with_includes(self._files, self._flags)),
             "compiler": shlex.join([Path(self._compiler[0]).name, *self._compiler[1:]]),
             "flags": shlex.join(self._flags),
         }

@@ -52,11 +52,13 @@ class RtlPort(Port):
         self._units = [path for path in self._files if path.suffix.lower() in (*VERILOG, *VHDL)]
         sources = [p for p in self._files if p in self._units or p.suffix.lower() in HEADERS]
         self._data = [path for path in self._files if path not in sources]
-        self._text = "\n".join(path.read_text(errors="replace") for path in sources).lower()
+        self._sources = process.with_includes(sources, self._flags)
+        self._text = "\n".join(path.read_text(errors="replace") for path in self._sources).lower()
         self._simulator = simulators.choose(simulator, self._units)
         self._variables = simulators.cocotb_variables(top, _BENCH)
         self._setup = process.source_files(filter(None, [self._wiring.setup]))
         self._timeout = timeout
+        self.untried = () if self._wiring.stalls else ("stalls",)
         self._waves = Path(waves) if waves else toolchain.cache_root() / "waves" / top
         self._models: dict[str, Model] = {}
         self._builds = ExitStack()
@@ -72,7 +74,7 @@ class RtlPort(Port):
         return {
             "kind": "rtl",
             "name": f"{self._top} on {self._simulator}",
-            "files": process.hashes([*self._files, *self._setup]),
+            "files": process.hashes([*self._sources, *self._data, *self._setup]),
             "simulator": self._simulator,
             "flags": self._flags,
             "wiring": self._wiring.model_dump(),
@@ -86,8 +88,9 @@ class RtlPort(Port):
             return Response(troubles=[Trouble("unsuited", reason)])
         self.loads_statistics = not unloaded_statistics(job, plan)
         self.runnable = self._knows_size(plan)
-        notes = [] if self.runnable else [_SIZE_HINT]
         first = self._simulate(job, model, plan, stalls=False)
+        crashed = any(trouble.kind == "crash" for trouble in first.troubles)
+        notes = [] if self.runnable or crashed else [_SIZE_HINT]
         if first.troubles or not self._wiring.stalls:
             return replace(first, notes=notes)
         second = self._simulate(job, model, plan, stalls=True)
@@ -189,12 +192,17 @@ class RtlPort(Port):
                 process.time_limit(job, self._timeout, base=60 + job.frames, rate=100),
                 {**self._variables, **model.variables},
                 leaves="outcome.json",
+                complaint=simulators.FAILED_ASSERTION,
             )
             if waveform and (folder / simulators.WAVEFORM).is_file():
                 shutil.move(folder / simulators.WAVEFORM, waveform)
-            if ending:
-                return Response(troubles=[replace(ending, text=f"the simulation {ending.text}")])
-            return _response(json.loads((folder / "outcome.json").read_text()), _PACES[stalls])
+            endings = [replace(ending, text=f"the simulation {ending.text}")] if ending else []
+            try:
+                outcome = json.loads((folder / "outcome.json").read_text())
+            except (OSError, ValueError):
+                return Response(troubles=endings)
+        response = _response(outcome, _PACES[stalls])
+        return replace(response, troubles=[*response.troubles, *endings])
 
 
 def _response(outcome: dict[str, Any], pace: str) -> Response:

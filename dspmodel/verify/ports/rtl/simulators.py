@@ -14,6 +14,8 @@ VHDL = (".vhd", ".vhdl")
 VERILOG = (".v", ".sv")
 HEADERS = (".vh", ".svh")
 WAVEFORM = "waves.vcd"
+FAILED_ASSERTION = re.compile(rb"^ERROR: |%Error: |:\((assertion|report) error\)")
+"""How Icarus, Verilator and GHDL print one, after which they may carry on and exit with 0."""
 
 _BUILD_SECONDS = 3600
 _DUMPER = """module dspmodel_waves;

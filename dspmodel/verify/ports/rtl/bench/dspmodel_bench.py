@@ -19,6 +19,8 @@ Json = dict[str, Any]
 _RESET_CLOCKS = 32
 _SURPLUS = 4096
 """Beats that are kept from a stream that will not stop."""
+_COINCIDENCES = 24
+"""So many beats do not all turn up just as ready rises, unless valid is waiting for it."""
 
 
 class StopError(Exception):
@@ -150,11 +152,13 @@ class Sink(Stream):
         super().__init__(board, stream, plan)
         self.words = {name: words.setdefault(name, []) for name in self.signals}
         self.payload = [*self.flags.values(), *(p for pins in self.signals.values() for p in pins)]
-        self.taking = True
+        self.taking = self.was_taking = True
+        self.has_waited, self.prompted = False, 0
         self.waiting: list[str] | None = None
 
     def drive(self) -> None:
         if self.ready:
+            self.was_taking = self.taking
             self.taking = self.count >= self.total or not next(self.stalls)
             self.ready.write(self.taking)
 
@@ -165,6 +169,10 @@ class Sink(Stream):
         elif self.waiting is not None and self.waiting != self._payload():
             self.board.report("protocol", f"a beat changed while {self.ready.name} was low")
         self.waiting = self._payload() if offered and not self.taking else None
+        self.has_waited |= self.waiting is not None
+        self.prompted += offered and not self.was_taking
+        if self.prompted >= _COINCIDENCES and not self.has_waited:
+            self.board.report("protocol", f"{self.valid.name} waits for {self.ready.name}")
         if not (offered and self.taking) or self.count >= self.total + _SURPLUS:
             return False
         for name, pin in self.flags.items():
