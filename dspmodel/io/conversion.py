@@ -103,6 +103,9 @@ def _manifest_entry(source: Path) -> Converted | None:
 
 
 def _read(source: Path, stated: Format | None, signed: bool, options: ReadOptions) -> Dump:
+    if source.suffix.lower() in _PICTURE_SUFFIXES and not options.word_bits:
+        dump = read_dump(source, None, options)  # pixels are counts, not two's complement words
+        return replace(dump, number=None) if signed else dump
     dump = read_dump(source, stated, options)
     width = options.word_bits or (dump.number.bits if dump.number else None)
     if signed and width and not stated:

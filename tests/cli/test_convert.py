@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -119,3 +120,20 @@ def test_the_raw_flag():
     for text in ("640x512", "640x512:17", "5000x1:8"):
         with pytest.raises(argparse.ArgumentError):
             parser.parse_args(["--raw", text])
+
+
+def test_pixels_become_negative_only_if_they_are_called_words(cli, convert):
+    Image.fromarray(np.array([[1, 200]], np.uint8)).save("a.png")
+    assert "--word-bits 8" in cli("convert", "a.png", "-o", "a.npy", "--signed", "--bits", "8").err
+    for flags, values in (("--signed", [1, 200]), ("--signed --word-bits 8", [1, -56])):
+        convert(f"a.png -o a.npy {flags}")
+        assert np.load("a.npy").ravel().tolist() == values
+
+
+def test_a_waveform_gives_the_signal_that_it_is_named_after(convert):
+    Path("e1.vcd").write_text(
+        "$scope module tb $end $var reg 1 ! clk $end $var reg 4 # e1 [3:0] $end $upscope $end\n"
+        "$enddefinitions $end\n#0\n0!\nb101 #\n#5\n1!\n"
+    )
+    convert("e1.vcd -o a.npy")
+    assert np.load("a.npy").tolist() == [5]

@@ -21,13 +21,17 @@ def bare(name: str) -> str:
     return BIT_RANGE.sub("", name).strip().lower()
 
 
+def _leaf(name: str) -> str:
+    return re.split(r"[./|]", bare(name))[-1]
+
+
 def find(names: Sequence[str], wanted: str, kind: str, request: Request) -> str:
     """The one name that is `wanted`, or else ends in it, as a path ends in its leaf."""
     ending = re.compile(rf"(?:^|[./|:_]){re.escape(bare(wanted))}$")
     found = (
         [name for name in names if name == wanted]
         or [name for name in names if bare(name) == bare(wanted)]
-        or [name for name in names if re.split(r"[./|]", bare(name))[-1] == bare(wanted)]
+        or [name for name in names if _leaf(name) == bare(wanted)]
         or [name for name in names if ending.search(bare(name))]
     )
     if not found:
@@ -45,7 +49,7 @@ def choose(names: Sequence[str], kind: str, request: Request) -> str:
         return names[0]
     if request.options.column:
         return find(names, request.options.column, kind, request)
-    namesakes = [name for name in names if bare(name) == request.path.stem.lower()]
+    namesakes = [name for name in names if _leaf(name) == request.path.stem.lower()]
     streams = [name for name in names if bare(name).endswith("tdata")]
     if len(likely := _outermost(namesakes or streams)) == 1:
         return likely[0]
