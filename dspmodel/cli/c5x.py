@@ -19,9 +19,10 @@ from dspmodel.c5x.chip import Chip, Stop
 from dspmodel.c5x.disassembler import disassemble
 from dspmodel.c5x.isa import WORDS
 from dspmodel.c5x.program import Program, Space, read_image
+from dspmodel.cli import reading
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Format
-from dspmodel.io.dumps import read_dump
+from dspmodel.io.dumps import ReadOptions, read_dump
 from dspmodel.output import output_file
 
 log = logging.getLogger(__name__)
@@ -80,6 +81,7 @@ def _run_arguments(parser: argparse.ArgumentParser) -> None:
     add("--hits", metavar="N", type=int, default=1, help="stop at the Nth breakpoint; default: 1")
     add("--profile", action="store_true", help="print the cycles after each label")
     add("--dump", metavar="ADDRESS[:COUNT]", action="append", default=[], help="print data memory")
+    reading.add_dump_arguments(parser)
     _source_arguments(parser)
 
 
@@ -149,7 +151,7 @@ def _run(args: argparse.Namespace) -> int:
     programs = [_load(path, args) for path in args.files]
     board = Board(programs, Hardware(args.wait_states, args.link_depth))
     if args.input:
-        board.feed(_source_words(args.input))
+        board.feed(_source_words(args.input, reading.read_options(args)))
     breakpoints = _places("--break", args.breaks, programs)
     dumps = _dumps(args.dump, programs)
 
@@ -177,8 +179,8 @@ def _load(path: Path, args: argparse.Namespace) -> Program:
     return Program.of_words(read_image(path, origin), origin, str(path))
 
 
-def _source_words(path: Path) -> list[int]:
-    dump = read_dump(path, Format(16))
+def _source_words(path: Path, options: ReadOptions) -> list[int]:
+    dump = read_dump(path, Format(16), options)
     bad = np.flatnonzero(dump.unknown | (dump.values < -0x8000) | (dump.values > 0xFFFF))
     if bad.size:
         raise DspModelError(f"{path}: word {bad[0]} is unknown, or does not fit 16 bits")

@@ -84,3 +84,15 @@ def test_bad_input_leaves_nothing_behind(cli, folder, words, message):
     assert (outcome.status, message in outcome.err) == (2, True), outcome.err
     assert sorted(path.name for path in folder.iterdir()) == ["in.memh", "sum.asm"]
     assert (folder / "sum.asm").read_text() == SUM
+
+
+def test_the_input_takes_the_flags_for_dumps(cli, folder):
+    (folder / "in.dat").write_text("01\n02\n10\n")
+    assert "--radix" in cli(*RUN[:-1], "in.dat").err
+    assert "PA8: 000D" in cli(*RUN[:-1], "in.dat", "--radix", "10").out
+
+
+def test_a_lone_mnemonic_in_column_1_is_pointed_out(cli, folder):
+    (folder / "a.asm").write_text("ZAP\nABS:\nNEG NOP\n ZAP\n")
+    warned = cli("c5x", "asm", "a.asm", "-o", "a.bin").err.splitlines()
+    assert [line.split(" is taken")[0] for line in warned] == ["a.asm:1: ZAP"]

@@ -120,14 +120,14 @@ class _Pass:
     def finish(self) -> Program:
         for line, cause in sections.conflicts(self._sections.values()):
             self._report(line, cause)
+        for warning in self._warnings:
+            log.warning("%s", warning)
         if self._errors:
             messages = [_message(line, cause) for line, cause in self._errors.items()]
             more = [f"and {len(messages) - _MOST_ERRORS} more"] * (len(messages) > _MOST_ERRORS)
             raise AssemblyError("\n".join(messages[:_MOST_ERRORS] + more))
         for name in self._options.origins.keys() - self._sections.keys():
             raise unknown("section", name, self._sections)
-        for warning in self._warnings:
-            log.warning("%s", warning)
         code = [p.address for p in self._placed if p.words and p.space is Space.PROGRAM]
         default_entry = 0 if 0 in code or not code else code[0]
         return Program(
@@ -163,6 +163,11 @@ class _Pass:
         if directive.startswith("."):
             return self._directive(directive, operands)
         if operation.upper() in MNEMONICS:
+            if not (label or operands) and self._source.line.text.startswith(operation):
+                self._warnings.append(
+                    f"{self._source.line.place}: {operation} is taken as an instruction, though "
+                    "it is in column 1; as a label it needs a colon"
+                )
             return encode(operation.upper(), operands, self._lookup)
         if operation:
             raise SourceError(_suggestion("instruction", operation.upper(), MNEMONICS))
