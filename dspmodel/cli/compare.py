@@ -8,8 +8,6 @@ from dspmodel.cli.tables import print_rows
 from dspmodel.output import write_json
 from dspmodel.study.comparison import compare
 
-_USUAL = {"gaussian": "5", "speckle": "0.2"}
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", metavar="INPUT", nargs="+", type=Path)
@@ -19,7 +17,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--noise",
         metavar="KIND[:AMOUNT]",
-        type=_noise,
         help="add gaussian:5 (in grey levels) or speckle:0.2 (a share of the grey)",
     )
     parser.add_argument("--limit", metavar="N", type=int, default=8, help="frames to use (8)")
@@ -45,13 +42,3 @@ def main(args: argparse.Namespace) -> int:
     if args.json:
         write_json(args.json, {**result, "command": args.command_line})
     return 0
-
-
-def _noise(text: str) -> tuple[str, float]:
-    kind, _, amount = text.partition(":")
-    try:
-        return kind, float(amount or _USUAL[kind])
-    except (KeyError, ValueError):
-        raise argparse.ArgumentTypeError(
-            f"'{text}' is not like gaussian:5 or speckle:0.2"
-        ) from None

@@ -1,16 +1,19 @@
 """Flags that several commands share."""
 
 import argparse
+import logging
 import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from dspmodel.config import Config, layered, read_toml
+from dspmodel.config import Config, layered, open_settings, read_toml
 from dspmodel.errors import DspModelError
 from dspmodel.frame import Size, as_size
 from dspmodel.methods import METHODS
+
+log = logging.getLogger(__name__)
 
 
 def size(text: str) -> Size:
@@ -41,7 +44,10 @@ def config_from(args: argparse.Namespace) -> Config:
     ]
     layers += [(str(path), read_toml(path)) for path in args.config]
     layers += [("--set", _assignment(text)) for text in args.set]
-    return layered(layers)
+    config = layered(layers)
+    if args.method not in (None, method := open_settings(config).method):
+        log.warning("--method %s is overruled by a later setting: using %s", args.method, method)
+    return config
 
 
 def _assignment(text: str) -> dict[str, Any]:

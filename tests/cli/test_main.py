@@ -89,3 +89,11 @@ def test_an_interrupt_leaves_no_output_and_no_traceback(tmp_path, job, number):
     assert running.returncode == 130
     assert "Traceback" not in said
     assert not out.exists()
+
+
+def test_a_method_that_a_file_overrules_is_announced(cli, tmp_path):
+    (tmp_path / "a.toml").write_text('method = "enhancer"')
+    done = cli(
+        "vectors", "-o", tmp_path / "set", "--method", "adp", "--config", tmp_path / "a.toml"
+    )
+    assert (done.status, "--method adp is overruled" in done.err) == (0, True)

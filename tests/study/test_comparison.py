@@ -87,8 +87,9 @@ def test_tiny_and_flat_frames(shape):
     [
         ({"reference": SCENE[1:]}, "the reference for frame 0 is 110x63"),
         ({"mask": [SHIP, SHIP]}, "the mask has 2 frames, for 3"),
-        ({"noise": ("speckel", 1)}, "did you mean 'speckle'"),
-        ({"noise": ("gaussian", -1)}, "0 or more"),
+        ({"noise": "speckel:1"}, "did you mean 'speckle'"),
+        ({"noise": "gaussian:-1"}, "0 or more"),
+        ({"noise": "gaussian:much"}, "is not like gaussian:5"),
         ({"limit": 0}, "at least 1"),
     ],
 )

@@ -25,6 +25,7 @@ from dspmodel.study.comparison.contenders import contenders
 from dspmodel.study.measures import Regions, errors, grey, with_noise
 
 _EIGHT_BITS = {"input": {"bits": 8, "black": 0, "white": 255}}
+_USUAL_NOISE = {"gaussian": "5", "speckle": "0.2"}
 NOTES = (
     "Contrast is the variance of the picture scaled to 0..1. Clipping raises it, and hides noise.",
     "Background noise is the deviation within the input's flattest 8x8 tiles. S/N is the target's "
@@ -40,19 +41,19 @@ def compare(
     output: str | os.PathLike[str] | None = None,
     reference: Source | None = None,
     mask: Source | None = None,
-    noise: tuple[str, float] | None = None,
+    noise: str | None = None,
     limit: int = 8,
     raw: RawLayout | None = None,
 ) -> dict[str, Any]:
     """Run every method and baseline on the first `limit` frames, each as a still.
 
     `reference` holds clean frames and `mask` target masks: one for each frame, or one for all.
-    `noise`, as ("gaussian", 5) or ("speckle", 0.2), is added first, and the frames themselves are
+    `noise`, as "gaussian:5" or "speckle:0.2", is added first, and the frames themselves are
     then the reference. `output` is a folder for the sheet and the table.
     """
     if limit < 1:
         raise DspModelError(f"the limit is {limit} frames, but must be at least 1")
-    config = Config(config)
+    config, added = Config(config), _noise(noise) if noise else None
     stills = list(itertools.islice(_stills(frames, config, raw), limit + 1))
     notes = [*NOTES, *([f"Only the first {limit} frames were used."] * (len(stills) > limit))]
     stills = stills[:limit]
@@ -64,7 +65,7 @@ def compare(
     for n, (frame, _) in enumerate(progress(stills, len(stills))):
         clean = frame if noise and cleans[n] is None else cleans[n]
         regions, size = Regions.of(frame if clean is None else clean, masks[n]), Size(*frame.shape)
-        shown = with_noise(frame, *noise, seed=f"compare/{n}") if noise else frame
+        shown = with_noise(frame, *added, seed=f"compare/{n}") if added else frame
         for contender in contenders(config.updated(_EIGHT_BITS), size):
             picture = grey(contender.run(shown))
             measured = regions.quality(picture) | ({} if clean is None else errors(picture, clean))
@@ -83,11 +84,19 @@ def compare(
         "job": "compare",
         "version": __version__,
         "frames": len(stills),
-        "noise": noise and list(noise),
+        "noise": added and list(added),
         "rows": rows,
         "notes": notes,
         "picture": {"png_base64": base64.b64encode(sheet).decode(), "caption": "The first frame"},
     }
+
+
+def _noise(text: str) -> tuple[str, float]:
+    kind, _, amount = str(text).partition(":")
+    try:
+        return kind, float(amount or _USUAL_NOISE[kind])
+    except (KeyError, ValueError):
+        raise DspModelError(f"the noise '{text}' is not like gaussian:5 or speckle:0.2") from None
 
 
 def _stills(
