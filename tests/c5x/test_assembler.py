@@ -230,3 +230,9 @@ def test_any_text_assembles_or_is_refused_with_its_place(pieces):
     except DspModelError as error:
         outcome = str(error).startswith("<text>:")
     assert outcome
+
+
+def test_a_c2x_branch_may_name_its_register_but_not_step_it():
+    assert words("BZ 100h,*") == words("BCND 100h,EQ")
+    with pytest.raises(AssemblyError, match=r"put MAR \*-,AR1 before it"):
+        words("BGEZ 100h,*-,AR1")

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from dspmodel.c5x.asm.source import SourceError
+
 
 class Alias(NamedTuple):
     """`pattern` is the new operands: `{}` takes the next old one, and any left over follow."""
@@ -55,6 +57,12 @@ def modernised(mnemonic: str, operands: tuple[str, ...]) -> tuple[str, list[str]
     if mnemonic not in ALIASES:
         return mnemonic, rest, False
     alias = ALIASES[mnemonic]
+    if alias.mnemonic == "BCND" and rest[1:] and rest[1].startswith("*"):
+        if rest[1:] != ["*"]:
+            raise SourceError(
+                f"a C5x conditional branch steps nothing: put MAR {','.join(rest[1:])} before it"
+            )
+        del rest[1:]
     new = [
         part.format(rest.pop(0) if rest else "").replace("##", "#") if "{}" in part else part
         for part in alias.pattern
