@@ -40,12 +40,12 @@ def flat(canvas: Canvas) -> Iterator[Case]:
 
 
 def outside_window(canvas: Canvas) -> Iterator[Case]:
-    """Flat, since white may fall one last place short of full scale, and only M_f shows that."""
-    window = canvas.method.settings.input
-    words = sorted({0, (1 << window.bits) - 1} - {window.black, window.white}, reverse=True)
-    if words:
-        frames = [np.full(canvas.size(8, 4), word) for word in words]
-        purpose = "Flat frames of words outside the window, which must be clamped to its ends."
+    """White may fall one last place short of full scale, which only a flat frame's M_f shows."""
+    window, size = canvas.method.settings.input, canvas.size(8, 4)
+    top = (1 << window.bits) - 1
+    if ends := sorted({0, top} - {window.black, window.white}, reverse=True):
+        frames = [*(np.full(size, end) for end in ends), integers("outside", size, 0, top)]
+        purpose = "Words outside the window, flat and then as noise, must be clamped to its ends."
         yield canvas.case("outside_window", purpose, frames)
 
 
