@@ -89,6 +89,13 @@ def test_states_that_lie_across_the_sign_bit():
     assert_matches(random_frames(5, config, (2, 4, 3076)), config)
 
 
+def test_a_count_of_two_words_outweighs_a_large_count_of_one():
+    """Two bins get about 72,000 and 49,000 pixels, and the rows after them are one more band."""
+    column = [*[140, 129] * 145, *[140, 118] * 100, *[140] * 100]
+    pixels = np.repeat(np.array(column, np.uint8)[:, None], 256, axis=1)
+    assert_matches(pixels[None], {"statistics": "previous", "segment": {"r": [0.9]}})
+
+
 def test_some_real_frames(shared):
     for source in real_sources(shared)[:-1:16]:
         assert_matches(source, {"statistics": "previous"})

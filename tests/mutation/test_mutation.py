@@ -8,6 +8,7 @@ import pytest
 
 from mutation import sets
 from mutation.c import CReference
+from mutation.firmware import Firmware
 from mutation.rtl import Rtl
 from mutation.scoring import Lab, disagreements, explanations
 
@@ -57,7 +58,10 @@ def test_a_wrong_clamp_is_killed_and_a_harmless_one_survives(name, target, tmp_p
 
 @pytest.mark.slow
 @pytest.mark.timeout(7200)
-@pytest.mark.parametrize(("name", "target"), TARGETS)
+@pytest.mark.parametrize(
+    ("name", "target"),
+    [*TARGETS, pytest.param("firmware", Firmware, marks=pytest.mark.needs("cc"))],
+)
 def test_signoff_kills_all_but_the_explained(name, target):
     assert len(Lab(target()).mutants()) >= 300
     assert explanations(name)
