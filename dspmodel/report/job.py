@@ -24,6 +24,7 @@ from dspmodel.report.sections import KINDS
 from dspmodel.report.subject import Subject
 from dspmodel.stream import Source, as_paths
 from dspmodel.vectors import open_vectors
+from dspmodel.vectors.reader import manifest_hash
 
 _SIGNATURE = b'<meta name="generator" content="dspmodel'
 
@@ -109,7 +110,7 @@ def _own_budget(
 def _sections(reviewed: Subject, filed: Sequence[Filed]) -> list[Section]:
     """Those of the records, and one for each check that the method has and was not run."""
     config = reviewed.config.to_dict()
-    digests = [subject.manifest_hash(reviewed.vectors)] if reviewed.vectors else []
+    digests = [manifest_hash(reviewed.vectors)] if reviewed.vectors else []
     digests += [each.vectors.get("sha256", "") for each in filed if each.vectors]
     digest = next(iter(digests), None)
     sections = []

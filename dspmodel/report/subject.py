@@ -18,6 +18,7 @@ from dspmodel.report.records import Filed
 from dspmodel.report.section import Record, listed_hashes
 from dspmodel.stream import Source, Stream, as_paths
 from dspmodel.vectors import VectorSet, manifest, open_vectors
+from dspmodel.vectors.reader import manifest_hash
 
 log = logging.getLogger(__name__)
 
@@ -93,10 +94,6 @@ def recorded_vectors(records: Sequence[Filed]) -> VectorSet | None:
 def recorded_config(records: Sequence[Filed]) -> Config:
     """That of the first record that has one, or else the defaults."""
     return layered([(str(filed.path), filed.config) for filed in records if filed.config][:1])
-
-
-def manifest_hash(vectors: VectorSet) -> str:
-    return sha256(vectors.path / manifest.NAME)
 
 
 def _activity(pixels: Array) -> int:

@@ -109,5 +109,20 @@ class VectorCase:
         return self.signals(tap.name for tap in self.method.stimulus)
 
 
+def manifest_hash(vectors: VectorSet) -> str:
+    """It identifies the set, since the manifest holds every other file's hash."""
+    return sha256(vectors.path / NAME)
+
+
+def provenance(vectors: VectorSet) -> dict[str, object]:
+    """What a job's record says of the set that it used."""
+    return {
+        "path": str(vectors.path),
+        "sha256": manifest_hash(vectors),
+        "command": vectors.manifest.command,
+        "config": vectors.manifest.config,
+    }
+
+
 def _unix_hash(path: Path) -> str:
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()

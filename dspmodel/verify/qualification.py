@@ -11,8 +11,9 @@ from dspmodel import __version__
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.methods.fault import Fault
-from dspmodel.output import progress, sha256
-from dspmodel.vectors import VectorCase, VectorSet, manifest, open_vectors
+from dspmodel.output import progress
+from dspmodel.vectors import VectorCase, VectorSet, open_vectors
+from dspmodel.vectors.reader import provenance
 from dspmodel.verify.diagnosis.catalogue import Catalogue
 from dspmodel.verify.diagnosis.replay import UNDEFINED, Replay
 
@@ -37,12 +38,7 @@ class Qualification:
         return {
             "job": "qualify",
             "version": __version__,
-            "vectors": {
-                "path": str(self.vectors.path),
-                "sha256": sha256(self.vectors.path / manifest.NAME),
-                "command": self.vectors.manifest.command,
-                "config": self.vectors.manifest.config,
-            },
+            "vectors": provenance(self.vectors),
             "caught": list(self.caught),
             "equivalent": list(self.equivalent),
             "survived": list(self.survived),

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from dspmodel import __version__
-from dspmodel.output import sha256
-from dspmodel.vectors import VectorCase, VectorSet, manifest
+from dspmodel.vectors import VectorCase, VectorSet
+from dspmodel.vectors.reader import provenance
 from dspmodel.verify.comparison import Comparison, coordinates, counted
 from dspmodel.verify.evidence import Diagnosis, Place
 from dspmodel.verify.ports.base import Trouble
@@ -146,19 +146,14 @@ class Verdict:
 
     def to_dict(self) -> dict[str, Any]:
         """The record that `--json` writes. docs/verify.md lists its keys."""
-        vectors, scope = self.vectors, self.scope
+        scope = self.scope
         return {
             "job": "verify",
             "version": __version__,
             "verdict": self.verdict,
             "summary": self.summary,
             **self._difference(),
-            "vectors": {
-                "path": str(vectors.path),
-                "sha256": sha256(vectors.path / manifest.NAME),
-                "command": vectors.manifest.command,
-                "config": vectors.manifest.config,
-            },
+            "vectors": provenance(self.vectors),
             "port": self.port,
             "narrowed": {
                 "cases": list(scope.cases),
