@@ -8,7 +8,7 @@ import numpy as np
 
 from dspmodel import toolchain
 from dspmodel.backends.base import Backend
-from dspmodel.backends.rtl.hexfiles import read_tap
+from dspmodel.backends.rtl.hexfiles import packed, read_tap
 from dspmodel.backends.rtl.simulators import (
     Design,
     Icarus,
@@ -17,7 +17,7 @@ from dspmodel.backends.rtl.simulators import (
     folder_sources,
     harness_parts,
 )
-from dspmodel.fixed import Array, Rounding
+from dspmodel.fixed import Rounding
 from dspmodel.frame import MAX_BITS, MAX_SIDE
 from dspmodel.methods.diffusion.method import Diffusing
 from dspmodel.methods.taps import INPUT, Signals
@@ -51,18 +51,12 @@ def parameters(method: Diffusing) -> dict[str, int]:
 def window_ports(method: Diffusing) -> dict[str, int]:
     """The values of the window's ports, by their names without `_i`."""
     window = method.window
-    s = window.shift - 7 + window.frac_bits
-    return {"black": window.black, "white": window.white, "gain": window.gain, "shift": s}
-
-
-def packed(pixels: Array) -> Array:
-    """A word for each pixel: its planes from the lowest bits up, then tlast and tuser."""
-    planes = np.atleast_3d(pixels).astype(np.int64)
-    tlast = 1 << MAX_BITS * planes.shape[2]
-    words = (planes << MAX_BITS * np.arange(planes.shape[2])).sum(axis=2)
-    words[:, -1] |= tlast
-    words[0, 0] |= 2 * tlast
-    return np.asarray(words)
+    return {
+        "black": window.black,
+        "white": window.white,
+        "gain": window.gain,
+        "shift": window.log2_span,
+    }
 
 
 class RtlBackend(Backend):

@@ -27,6 +27,11 @@ class Window:
         gain = nearest(255 * 2 ** (7 + s) / span)
         return cls(counts.black, counts.white, gain, s + 7 - frac_bits, frac_bits)
 
+    @property
+    def log2_span(self) -> int:
+        """The contract's s."""
+        return self.shift - 7 + self.frac_bits
+
     def __call__(self, alu: Alu, pixels: Array) -> Array:
         counts = alu.at("counts").clamp(pixels, self.black, self.white) - self.black
         grey = alu.round(alu.op(np.multiply)(counts, alu.coefficient(self.gain)), self.shift)

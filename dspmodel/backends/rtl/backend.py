@@ -9,10 +9,10 @@ import numpy as np
 from dspmodel import toolchain
 from dspmodel.backends.base import Backend
 from dspmodel.backends.rtl import host
-from dspmodel.backends.rtl.hexfiles import read_tap
+from dspmodel.backends.rtl.hexfiles import packed, read_tap
 from dspmodel.backends.rtl.simulators import Design, Icarus, Simulator, Verilator, harness_parts
 from dspmodel.fixed import Array, Format
-from dspmodel.frame import MAX_BITS, Size
+from dspmodel.frame import Size
 from dspmodel.methods.base import Method
 from dspmodel.methods.taps import INPUT, Signals, Tap
 
@@ -56,7 +56,7 @@ class RtlBackend(Backend):
         writes = self._writes(stimulus, size, resume=bool(remembered))
         inputs = {
             "writes": np.array([address << 32 | word for address, word in writes], np.int64),
-            "input": _marked(stimulus[INPUT]),
+            "input": packed(stimulus[INPUT]),
             "previous": np.array(remembered, np.int64),
             **self._preload,
         }
@@ -89,14 +89,6 @@ class IcarusBackend(RtlBackend):
 
 class VerilatorBackend(RtlBackend):
     simulator = Verilator
-
-
-def _marked(pixels: Array) -> Array:
-    """Each pixel with tuser and tlast above it."""
-    words = pixels.astype(np.int64)
-    words[:, -1] |= 1 << MAX_BITS
-    words[0, 0] |= 2 << MAX_BITS
-    return words
 
 
 def _read(folder: Path, tap: Tap, size: Size) -> Array:

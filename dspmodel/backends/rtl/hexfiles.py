@@ -7,11 +7,22 @@ import numpy as np
 
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array, Format
+from dspmodel.frame import MAX_BITS
 
 _DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
 _UNKNOWN = 255
 _VALUES = np.full(256, _UNKNOWN, np.uint8)
 _VALUES[_DIGITS] = np.arange(16)
+
+
+def packed(pixels: Array) -> Array:
+    """A word for each pixel: its planes from the lowest bits up, then tlast and tuser."""
+    planes = np.atleast_3d(pixels).astype(np.int64)
+    tlast = 1 << MAX_BITS * planes.shape[2]
+    words = (planes << MAX_BITS * np.arange(planes.shape[2])).sum(axis=2)
+    words[:, -1] |= tlast
+    words[0, 0] |= 2 * tlast
+    return np.asarray(words)
 
 
 def write_words(path: Path, words: Array) -> None:

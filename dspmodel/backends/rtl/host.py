@@ -78,7 +78,7 @@ def setting_writes(method: Method, size: Size) -> list[Write]:
         black=c.window.black,
         white=c.window.white,
         window_gain=c.window.gain,
-        window_log2_span=c.window.shift - 7 + c.frac_bits,
+        window_log2_span=c.window.log2_span,
         k_accumulate=c.k_accumulate,
         k_lowpass=c.k_lowpass,
         k_smooth=c.k_smooth,
