@@ -45,6 +45,14 @@ class Canvas:
         return Case(name, purpose, [frame.astype(np.uint16) for frame in frames])
 
 
+def worked_example(canvas: Canvas, greys: Sequence[Sequence[int]]) -> Iterator[Case]:
+    """`greys` are those of a contract's example, which has three rows of four."""
+    rows, columns = np.indices(canvas.size(4, 3))
+    frame = canvas.counts(np.array(greys)[rows % 3, columns % 4])
+    cut = "" if frame.shape == (3, 4) else ", cut or repeated to this size"
+    yield canvas.case("example", f"The greys of the contract's worked example{cut}.", [frame])
+
+
 def input_words(canvas: Canvas) -> Iterator[Case]:
     window, size = canvas.method.settings.input, canvas.size(16, 16)
     top, count = (1 << window.bits) - 1, size.height * size.width

@@ -56,10 +56,7 @@ Cases = Callable[[Canvas], Iterator[Case]]
 
 
 def example(canvas: Canvas) -> Iterator[Case]:
-    rows, columns = np.indices(canvas.size(4, 3))
-    frame = canvas.counts(np.array(_EXAMPLE)[rows % 3, columns % 4])
-    cut = "" if frame.shape == (3, 4) else ", cut or repeated to this size"
-    yield canvas.case("example", f"The greys of the contract's worked example{cut}.", [frame])
+    return common.worked_example(canvas, _EXAMPLE)
 
 
 def edge(canvas: Canvas) -> Iterator[Case]:

@@ -8,6 +8,7 @@ import numpy as np
 from dspmodel.fixed import round_shift
 from dspmodel.frame import Size
 from dspmodel.methods.base import Case
+from dspmodel.methods.canvas import worked_example
 from dspmodel.methods.enhancer.suites.canvas import Canvas
 from dspmodel.methods.noise import integers
 
@@ -15,11 +16,7 @@ _EXAMPLE = [[10, 12, 11, 10], [11, 200, 90, 12], [10, 80, 40, 11]]
 
 
 def example(canvas: Canvas) -> Iterator[Case]:
-    size = canvas.size(4, 3)
-    rows, columns = np.indices(size)
-    frame = canvas.counts(np.array(_EXAMPLE)[rows % 3, columns % 4])
-    cut = "" if size == (3, 4) else ", cut or repeated to this size"
-    yield canvas.case("example", f"The greys of the contract's worked example{cut}.", [frame])
+    return worked_example(canvas, _EXAMPLE)
 
 
 def spot(canvas: Canvas) -> Iterator[Case]:
