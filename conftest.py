@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from dspmodel import toolchain
 from dspmodel.cli import main
+from dspmodel.tools import toolchain
 
 settings.register_profile(
     "seeded",

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from benchmarks.frames import SIZE
 from benchmarks.measure import table
-from dspmodel import toolchain
 from dspmodel.fixed import Array
 from dspmodel.io.pictures import write_image
+from dspmodel.tools import toolchain
 
 COUNTS = (500, 10_000)
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import cycle, islice
 from pathlib import Path
 
-from dspmodel import toolchain
 from dspmodel.fixed import Array
+from dspmodel.tools import toolchain
 
 Pipeline = Callable[[Iterable[Array]], Iterator[object]]
 """Gives a result for each frame of a sequence."""

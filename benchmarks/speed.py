@@ -6,14 +6,14 @@ from typing import Any
 from benchmarks import peers as others
 from benchmarks.frames import SIZE, fitted
 from benchmarks.measure import Trial, best_rates, table
-from dspmodel.backends import open_backend
-from dspmodel.backends.base import Backend
-from dspmodel.backends.native import NativeBackend, covers
 from dspmodel.config import build
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods.taps import INPUT
+from dspmodel.methods.enhancer.backends.native import NativeBackend, covers
+from dspmodel.pipeline.backend import Backend
+from dspmodel.pipeline.runner import open_backend
+from dspmodel.pipeline.taps import INPUT
 
 LIVE = {"statistics": "previous"}
 RATE = "Mpixel/s"

@@ -15,8 +15,8 @@ from pydantic import BaseModel, ValidationError
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import MAX_BITS, Frame
 from dspmodel.methods import method_class
-from dspmodel.methods.base import Method
-from dspmodel.methods.settings import Settings
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -173,18 +173,10 @@ def build(config: ConfigLike = None) -> Method:
 def fit(config: Config, first: Frame) -> Config:
     """Settle the input's depth and window from the first frame, where the config leaves them."""
     given = config._named()
-    bits = given.get("input.bits", max(first.bits, 8))
-    if bits <= 8:
-        return config
-    top = (1 << bits) - 1
-    black = given.get(
-        "input.black", min(int(first.pixels.min()), given.get("input.white", top) - 1)
-    )
-    white = given.get("input.white", max(min(int(first.pixels.max()), top), black + 1))
-    window = {"input.bits": bits, "input.black": black, "input.white": white}
-    if chosen := [f"{key} = {value}" for key, value in window.items() if key not in given]:
+    settled = method_class(config._provisional.method).settle(given, first)
+    if chosen := [f"{key} = {value}" for key, value in settled.items() if key not in given]:
         log.warning("%s: taking %s from this frame", first.origin, ", ".join(chosen))
-    return config.updated(window)
+    return config.updated(settled)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

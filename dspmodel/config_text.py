@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from dspmodel.config import Config, named, open_settings
 from dspmodel.methods import method_class
-from dspmodel.methods.settings import AUTOMATIC
+from dspmodel.pipeline.settings import AUTOMATIC
 
 
 def to_toml(config: Config) -> str:

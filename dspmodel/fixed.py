@@ -48,6 +48,12 @@ def nearest(value: float) -> int:
     return int(math.copysign(whole + (fraction >= 0.5), value))
 
 
+def nearest_words(values: Array) -> Array:
+    """Words as int64. The ideal's floats go to the nearest, ties up."""
+    values = np.asarray(values)
+    return np.array(np.floor(values + 0.5) if values.dtype.kind == "f" else values, np.int64)
+
+
 def round_shift(value: Array, shift: int, rounding: Rounding) -> Array:
     """The contract's R: `value / 2**shift`, rounded. It is exact where `shift <= 0`."""
     if shift <= 0:

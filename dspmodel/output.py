@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from dspmodel.errors import DspModelError
-from dspmodel.toolchain import cache_root
+from dspmodel.tools.toolchain import cache_root
 
 LEDGER = ".dspmodel.json"
 _PARTIAL = ".dspmodel-partial-"

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dspmodel.backends import open_backend
 from dspmodel.config import Config, ConfigLike, build, fit, open_settings
 from dspmodel.errors import DspModelError
-from dspmodel.fixed import Array, Format
+from dspmodel.fixed import Array, Format, nearest_words
 from dspmodel.frame import Frame, as_frame, check_range
 from dspmodel.io.frames import RawLayout, read_frames
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import INPUT, Signals
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.runner import open_backend
+from dspmodel.pipeline.taps import INPUT, Signals
 
 if TYPE_CHECKING:
     from fxpmath import Fxp
@@ -37,7 +37,7 @@ class Result(Mapping[str, Array]):
     def __getitem__(self, name: str) -> Array:
         words = np.asarray(self._signals[name])
         if words.dtype.kind == "f":  # the ideal's
-            words = np.asarray(np.floor(words + 0.5), np.int64)
+            words = nearest_words(words)
         view = words.view()
         view.flags.writeable = False  # the next frame may be computed from it
         return view
@@ -106,7 +106,7 @@ class Stream:
                 raise DspModelError(
                     f"{frame.origin}: is {frame.size}, but the sequence began with {self.size}"
                 )
-            bits = self.method.settings.input.bits
+            bits = self.method.signals[INPUT].format.bits
             check_range(frame.pixels, bits, frame.origin, "; see input.bits")
             grey_for_colour = self.method.settings.takes_colour and frame.pixels.ndim == 2
             yield np.stack([frame.pixels] * 3, axis=-1) if grey_for_colour else frame.pixels

@@ -12,9 +12,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from dspmodel import toolchain
-from dspmodel.backends.c.enhancer import CBackend
 from dspmodel.errors import DspModelError
+from dspmodel.methods.enhancer.backends.c import CBackend
+from dspmodel.tools import toolchain
 from mutation.edits import (
     Mutant,
     conditions,

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from dspmodel.backends.c50 import C50Backend
-from dspmodel.backends.c50.firmware import own_source
-from dspmodel.c5x.asm import AssemblyError
 from dspmodel.errors import DspModelError
 from dspmodel.frame import Size
+from dspmodel.methods.enhancer.backends.c50 import C50Backend
+from dspmodel.methods.enhancer.backends.c50.firmware import own_source
+from dspmodel.tools.c5x.asm import AssemblyError
 from mutation.edits import Mutant, mutate, neighbours, replacing
 from mutation.target import BuildError, Run, Target
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from dspmodel import toolchain
-from dspmodel.backends.rtl.simulators import folder_sources
 from dspmodel.errors import DspModelError
 from dspmodel.frame import Size
-from dspmodel.methods.taps import INPUT
+from dspmodel.pipeline.taps import INPUT
+from dspmodel.tools import toolchain
+from dspmodel.tools.simulators import folder_sources
 from mutation.edits import (
     Mutant,
     conditions,

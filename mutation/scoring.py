@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
-from dspmodel import toolchain
 from dspmodel.output import progress
+from dspmodel.tools import toolchain
 from mutation.edits import Mutant
 from mutation.target import BuildError, Run, Target
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from dspmodel.backends.model import ModelBackend
 from dspmodel.config import Config, build
 from dspmodel.fixed import Array
-from dspmodel.methods.taps import INPUT, Signals
+from dspmodel.pipeline.runner import ModelBackend
+from dspmodel.pipeline.taps import INPUT, Signals
 from dspmodel.stream import process
 from mutation.target import Run, Target
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from dspmodel.frame import Size
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import Signals
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import Signals
 from mutation.edits import Mutant
 
 # Code that one config never runs cannot be tested under it, so a mutant meets each of these.

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from dspmodel import toolchain
+from dspmodel.tools import toolchain
 
 ROOT = Path(__file__).parents[1]
 
@@ -41,7 +41,7 @@ def test_an_installed_copy_works_alone(tmp_path, source):
     def python(environment, *words):
         return call(sys.executable, *words, env=environment, cwd=tmp_path)
 
-    where = "from dspmodel.toolchain import sources; print(sources('sim'))"
+    where = "from dspmodel.tools.toolchain import sources; print(sources('sim'))"
     assert python(bare, "-c", where).startswith(str(site))
     python(bare, "-m", "dspmodel", "demo")
     assert list((tmp_path / "dspmodel-demo").rglob("overview.png"))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from dspmodel import toolchain
+from dspmodel.tools import toolchain
 
 ROOT = Path(__file__).parents[1]
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from dspmodel.budget.fpga import DEFAULT_PART, DEFAULT_SIZE, budget_fpga
-from dspmodel.budget.fpga.yosys import RESOURCES
 from dspmodel.cli import options, reading
 from dspmodel.output import write_json
+from dspmodel.tools.yosys import RESOURCES
 
 _HEADINGS = ("LUTs", "flip-flops", "block RAMs", "multipliers")
 

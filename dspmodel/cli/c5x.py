@@ -11,19 +11,19 @@ from pathlib import Path
 
 import numpy as np
 
-from dspmodel.c5x import debugger
-from dspmodel.c5x.asm import assemble
-from dspmodel.c5x.asm.expressions import constant
-from dspmodel.c5x.board import SINKS, Board, Hardware
-from dspmodel.c5x.chip import Chip, Stop
-from dspmodel.c5x.disassembler import disassemble
-from dspmodel.c5x.isa import WORDS
-from dspmodel.c5x.program import Program, Space, read_image
 from dspmodel.cli import reading
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Format
 from dspmodel.io.dumps import ReadOptions, read_dump
 from dspmodel.output import output_file
+from dspmodel.tools.c5x import debugger
+from dspmodel.tools.c5x.asm import assemble
+from dspmodel.tools.c5x.asm.expressions import constant
+from dspmodel.tools.c5x.board import SINKS, Board, Hardware
+from dspmodel.tools.c5x.chip import Chip, Stop
+from dspmodel.tools.c5x.disassembler import disassemble
+from dspmodel.tools.c5x.isa import WORDS
+from dspmodel.tools.c5x.program import Program, Space, read_image
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,9 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from dspmodel import __version__, toolchain
+from dspmodel import __version__
 from dspmodel.errors import DspModelError
+from dspmodel.tools import toolchain
 
 
 def _version(*command: str) -> str:

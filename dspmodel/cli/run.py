@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from dspmodel.backends import BACKENDS
 from dspmodel.cli import options, reading
+from dspmodel.pipeline.runner import BACKENDS
 from dspmodel.runs import RunSummary, run
 from dspmodel.runs.job import VIDEO_KINDS
 

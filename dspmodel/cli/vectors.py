@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dspmodel.cli import options, reading
 from dspmodel.io.dumps import EXTENSIONS
-from dspmodel.methods.base import SUITES
+from dspmodel.pipeline.method import SUITES
 from dspmodel.vectors import make_vectors
 
 

@@ -6,10 +6,10 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from dspmodel.backends import BACKENDS
 from dspmodel.cli import reading, wiring
 from dspmodel.errors import DspModelError
 from dspmodel.output import output_file, write_json
+from dspmodel.pipeline.runner import BACKENDS
 from dspmodel.verify import BackendPort, CPort, Dumps, ProgramPort, RtlPort, Verdict, verify_port
 from dspmodel.verify.junit import write_junit, write_unfinished_junit
 from dspmodel.verify.ports.base import Port

@@ -4,7 +4,7 @@ import pkgutil
 from typing import cast
 
 from dspmodel.errors import unknown
-from dspmodel.methods.base import Method
+from dspmodel.pipeline.method import Method
 
 METHODS = {
     "enhancer": "dspmodel.methods.enhancer:Enhancer",

@@ -11,8 +11,8 @@ from PIL import Image
 
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import Signals, Tap
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import Signals, Tap
 from dspmodel.report.section import Figure
 
 LARGEST = Size(1024, 1280)

@@ -12,8 +12,8 @@ from dspmodel.config import Config, build, layered
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.fixed import Array
 from dspmodel.io.frames import RawLayout, list_inputs
-from dspmodel.methods.taps import INPUT, Signals
 from dspmodel.output import sha256
+from dspmodel.pipeline.taps import INPUT, Signals
 from dspmodel.report.records import Filed
 from dspmodel.report.section import Record, listed_hashes
 from dspmodel.stream import Source, Stream, as_paths

@@ -3,11 +3,10 @@
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
 
-from dspmodel.backends import backends_for, open_backend
-from dspmodel.backends.model import run_stage
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import INPUT, Signals
-from dspmodel.methods.view import View, Viewer
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.runner import backend_class, open_backend, run_stage
+from dspmodel.pipeline.taps import INPUT, Signals
+from dspmodel.pipeline.view import View, Viewer
 from dspmodel.runs.overlap import read_ahead
 from dspmodel.stream import Result, Stream
 
@@ -26,11 +25,8 @@ class Seen:
 
 def fastest_backend(method: Method) -> str:
     """The tuned path where it builds and covers the config, or else the model. Both are exact."""
-    if "native" not in backends_for(method.name):
-        return "model"
-    from dspmodel.backends.native import covers
-
-    return "native" if covers(method) else "model"
+    native = backend_class("native", method) if "native" in method.backends else None
+    return "native" if native and native.covers(method) else "model"
 
 
 def watch(

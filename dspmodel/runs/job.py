@@ -12,8 +12,8 @@ from dspmodel.config import Config, ConfigLike
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size
 from dspmodel.io.frames import RawLayout, list_inputs
-from dspmodel.methods.view import Viewer
 from dspmodel.output import output_folder, progress
+from dspmodel.pipeline.view import Viewer
 from dspmodel.runs import sinks
 from dspmodel.runs.frames import fastest_backend, watch
 from dspmodel.runs.overlap import write_behind

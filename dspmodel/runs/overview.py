@@ -13,10 +13,9 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from dspmodel.fixed import Array
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import INPUT
-from dspmodel.methods.view import Box, Chart, Panel, Viewer
-from dspmodel.methods.window import Window
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import INPUT
+from dspmodel.pipeline.view import Box, Chart, Panel, Viewer
 from dspmodel.runs.frames import Seen
 
 PAPER, WELL, RULE = (18, 21, 27), (28, 33, 42), (52, 60, 74)
@@ -29,7 +28,7 @@ WIDTH, GAP, HEADING, CHART_HEIGHT = 560, 20, 30, 190
 def write_overview(
     path: Path, method: Method, viewer: Viewer, seen: Seen, title: str, facts: Sequence[str]
 ) -> None:
-    panels = [_input_panel(method, seen.signals[INPUT]), *viewer.panels(seen.signals, seen.view)]
+    panels = [method.input_panel(seen.signals[INPUT]), *viewer.panels(seen.signals, seen.view)]
     chart = viewer.chart(seen.signals)
     columns = 3 if len(panels) in (3, 5, 6) else 2
     rows, height = math.ceil(len(panels) / columns), _well_height(seen.signals[INPUT], WIDTH)
@@ -65,14 +64,6 @@ def contact_sheet(panels: Sequence[Panel], columns: int = 6, width: int = 400) -
 
 def _well_height(picture: Array, width: int) -> int:
     return min(max(round(width * len(picture) / picture.shape[1]), width // 4), width)
-
-
-def _input_panel(method: Method, counts: Array) -> Panel:
-    window = Window.design(method.settings.input, 0)
-    caption = f"counts {counts.min()} to {counts.max()}"
-    if (window.black, window.white) != (0, 255):
-        caption += f"; black is {window.black} and white {window.white}"
-    return Panel("Input", np.rint(window.ideal(counts)).astype(np.uint8), caption)
 
 
 @cache

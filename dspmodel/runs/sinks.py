@@ -14,9 +14,9 @@ import numpy as np
 from dspmodel.config import flatten
 from dspmodel.frame import Size
 from dspmodel.io.pictures import VideoWriter, open_video, write_image
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import Tap
-from dspmodel.methods.view import Viewer
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import Tap
+from dspmodel.pipeline.view import Viewer
 from dspmodel.runs.frames import Seen
 
 Sink = Callable[[Seen], None]

@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter
 
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.fixed import Array
-from dspmodel.methods.noise import gaussian
+from dspmodel.pipeline.noise import gaussian
 
 NOISES = ("gaussian", "speckle")
 _TILE = 8

@@ -7,7 +7,7 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods.noise import gaussian
+from dspmodel.pipeline.noise import gaussian
 
 SEA_SIZE = Size(240, 320)
 HORIZON = 92

@@ -10,7 +10,7 @@ from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size, as_size
 from dspmodel.io.dumps import format_named
 from dspmodel.io.frames import RawLayout, list_inputs
-from dspmodel.methods.base import SUITES, Case
+from dspmodel.pipeline.method import SUITES, Case
 from dspmodel.stream import Source, Stream, as_paths
 from dspmodel.vectors.reader import VectorSet
 from dspmodel.vectors.writer import write_set

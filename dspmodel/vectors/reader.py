@@ -12,9 +12,9 @@ from dspmodel.errors import DspModelError, unknown
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
 from dspmodel.io.dumps import EXTENSIONS, read_dump
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import Signals
 from dspmodel.output import sha256
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import Signals
 from dspmodel.vectors.manifest import NAME, CaseEntry, read_manifest
 
 

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from dspmodel.backends.model import ModelBackend
 from dspmodel.config import Config, build
 from dspmodel.fixed import Format
 from dspmodel.frame import Size
 from dspmodel.io.dumps import EXTENSIONS, open_writer
-from dspmodel.methods.base import Case
-from dspmodel.methods.taps import INPUT, Constant
 from dspmodel.output import output_folder, progress, sha256
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.runner import ModelBackend
+from dspmodel.pipeline.taps import INPUT, Constant
 from dspmodel.vectors import manifest
 from dspmodel.vectors.manifest import CaseEntry, FileEntry, Manifest
 from dspmodel.vectors.packages import packages
@@ -65,9 +65,8 @@ class _Writer:
     def case(self, name: str, case: Case, config: Config) -> CaseEntry:
         method, count = build(config), 0
         (self.folder / name).mkdir()
-        stimuli = ({INPUT: pixels} for pixels in progress(case.frames))
         with ExitStack() as stack:
-            for signals in ModelBackend(method).run(stimuli):
+            for signals in ModelBackend(method).run(progress(case.stimuli())):
                 if not count:
                     size = Size(*signals[INPUT].shape[:2])
                     files = [

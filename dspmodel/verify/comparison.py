@@ -8,7 +8,7 @@ from operator import mul
 import numpy as np
 
 from dspmodel.fixed import Array
-from dspmodel.methods.taps import Tap
+from dspmodel.pipeline.taps import Tap
 from dspmodel.verify.evidence import Place
 from dspmodel.verify.ports.base import Kind, Trouble, Words
 

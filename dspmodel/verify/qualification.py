@@ -10,12 +10,12 @@ import numpy as np
 from dspmodel import __version__
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
-from dspmodel.methods.fault import Fault
 from dspmodel.output import progress
+from dspmodel.pipeline.faults import Fault
+from dspmodel.pipeline.faults.catalogue import Catalogue
+from dspmodel.pipeline.faults.replay import UNDEFINED, Replay
 from dspmodel.vectors import VectorCase, VectorSet, open_vectors
 from dspmodel.vectors.reader import provenance
-from dspmodel.verify.diagnosis.catalogue import Catalogue
-from dspmodel.verify.diagnosis.replay import UNDEFINED, Replay
 
 
 @dataclass(frozen=True)

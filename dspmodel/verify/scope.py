@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from dspmodel.errors import DspModelError, unknown
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import Tap
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import Tap
 from dspmodel.vectors import VectorCase, VectorSet
 from dspmodel.verify.ports.base import Job, upstream
 

@@ -1,5 +1,5 @@
 // Addresses of the registers that are not settings, and the lowest bit of each field.
-// Generated from dspmodel/backends/rtl/registers.py: do not edit.
+// Generated from the enhancer's backends/rtl/registers.py: do not edit.
 package enh_map_pkg;
 
   /* verilator lint_off UNUSEDPARAM */

@@ -1,5 +1,5 @@
 // Every setting, as an enh_setting. Those that each level has are side by side, level 0 lowest.
-// Generated from dspmodel/backends/rtl/registers.py: do not edit.
+// Generated from the enhancer's backends/rtl/registers.py: do not edit.
 module enh_settings #(
     parameter int MaxWidth = 1280,
     parameter int MaxHeight = 720,

@@ -1,5 +1,5 @@
 /* Byte offsets and fields of the enhancer's 32-bit registers. See docs/rtl-registers.md.
- * Generated from dspmodel/backends/rtl/registers.py: do not edit. */
+ * Generated from the enhancer's backends/rtl/registers.py: do not edit. */
 #ifndef ENHANCER_REGS_H
 #define ENHANCER_REGS_H
 

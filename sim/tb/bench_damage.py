@@ -5,8 +5,8 @@ import numpy as np
 from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiStreamFrame
 
-from dspmodel.backends.rtl.registers import FLAGS
 from dspmodel.frame import Size
+from dspmodel.methods.enhancer.backends.rtl.registers import FLAGS
 from sim.tb.core import Core
 from sim.tb.scenes import EVERYTHING_ON, method_with, modelled, one_pass, spotted
 

@@ -7,9 +7,9 @@ from cocotb.triggers import ClockCycles, RisingEdge
 from cocotb.utils import get_sim_time
 
 from dspmodel import process
-from dspmodel.backends.rtl_diffusion import window_ports
 from dspmodel.config import build
 from dspmodel.frame import MAX_BITS
+from dspmodel.methods.perona_malik.rtl import window_ports
 from sim.tb.runner import bench_arguments
 from sim.tb.video import VideoSink, VideoSource, assert_same, stall
 from tests.diffusion_strategies import random_frames

@@ -5,8 +5,8 @@ import numpy as np
 from cocotb.triggers import ClockCycles, RisingEdge
 from cocotbext.axi import AxiResp
 
-from dspmodel.backends.rtl import host, registers
 from dspmodel.frame import Size
+from dspmodel.methods.enhancer.backends.rtl import host, registers
 from sim.tb.core import Core
 from sim.tb.runner import bench_arguments
 from sim.tb.scenes import EVERYTHING_ON, method_with, modelled, one_pass, spotted

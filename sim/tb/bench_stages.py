@@ -5,7 +5,7 @@ import numpy as np
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge
 
-from dspmodel.backends.model import run_stage
+from dspmodel.pipeline.runner import run_stage
 from sim.tb.scenes import method_with
 from sim.tb.video import VideoSink, VideoSource, assert_same, stall
 

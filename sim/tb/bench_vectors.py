@@ -16,7 +16,7 @@ async def case(dut, name):
     core.stall(source=0.1, sink=0.2, store_read=0.1, store_write=0.1)
     await core.configure(case.method, case.size)
     for signals in case.signals():
-        if not case.method.live:
+        if not case.method.uses_previous:
             await core.load_statistics(signals)
         core.source.send_lines(signals["input"])
         await core.expect(signals)

@@ -7,8 +7,8 @@ import numpy as np
 from cocotb.simtime import get_sim_time
 from cocotb.triggers import RisingEdge
 
-from dspmodel.backends.rtl import host
 from dspmodel.frame import Size
+from dspmodel.methods.enhancer.backends.rtl import host
 from sim.tb.core import PERIOD_NS, Core
 from sim.tb.scenes import EVERYTHING_ON, method_with, modelled, spotted
 

@@ -7,7 +7,7 @@ from cocotb.queue import Queue
 from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp
 
-from dspmodel.backends.rtl import host
+from dspmodel.methods.enhancer.backends.rtl import host
 from sim.tb.video import VideoSink, VideoSource, assert_same, stall
 
 PERIOD_NS = 10

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from dspmodel.backends.rtl import host
-from dspmodel.backends.rtl.simulators import Design
 from dspmodel.config import build
+from dspmodel.methods.enhancer.backends.rtl import host
+from dspmodel.tools.simulators import Design
 from sim.tb.runner import run_bench
 
 _KEYS = ("frac_bits", "coef_bits", "lut_frac_bits", "bin_frac_bits", "rounding")

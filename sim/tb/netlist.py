@@ -4,7 +4,7 @@ import json
 import re
 import shutil
 
-from dspmodel import toolchain
+from dspmodel.tools import toolchain
 
 # The pins and parameters of sim/synth/ecp5_models.sv, and the settings that its models assume.
 _MODELS = {

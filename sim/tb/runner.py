@@ -11,8 +11,8 @@ import cocotb
 import pytest
 from cocotb_tools.runner import get_runner
 
-from dspmodel import toolchain
-from dspmodel.backends.rtl.simulators import version
+from dspmodel.tools import toolchain
+from dspmodel.tools.simulators import version
 
 ICARUS = pytest.param("icarus", marks=pytest.mark.needs("iverilog"))
 VERILATOR = pytest.param("verilator", marks=pytest.mark.needs("verilator"))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dspmodel.backends.model import ModelBackend
 from dspmodel.config import Config, build
+from dspmodel.pipeline.runner import ModelBackend
 from sim.tb.runner import bench_arguments
 
 EVERYTHING_ON = {

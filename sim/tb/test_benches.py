@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from dspmodel import make_vectors, open_vectors, toolchain
-from dspmodel.backends.rtl import host
+from dspmodel import make_vectors, open_vectors
 from dspmodel.io.frames import read_frames
+from dspmodel.methods.enhancer.backends.rtl import host
+from dspmodel.tools import toolchain
 from sim.tb import line_coverage
 from sim.tb.designs import PRECISIONS, TOP_BENCHES, run_stages, run_top
 from sim.tb.runner import ICARUS, SLOW_VERILATOR, VERILATOR

@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 
 import dspmodel
-from dspmodel import toolchain
-from dspmodel.backends.rtl.simulators import Design
-from dspmodel.backends.rtl_diffusion import IcarusBackend, parameters, source_files
-from dspmodel.budget.fpga import nextpnr, yosys
 from dspmodel.config import build
+from dspmodel.methods.perona_malik.rtl import IcarusBackend, parameters, source_files
+from dspmodel.tools import nextpnr, toolchain, yosys
+from dspmodel.tools.simulators import Design
 from dspmodel.verify import verify_port
 from dspmodel.verify.ports.backend import BackendPort
 from sim.tb.runner import ICARUS, SLOW_VERILATOR, run_bench

@@ -3,12 +3,12 @@
 import pytest
 
 from dspmodel import make_vectors, open_vectors
-from dspmodel.backends.rtl import VerilatorBackend, host
-from dspmodel.backends.rtl.backend import harness_files
-from dspmodel.backends.rtl.simulators import Design, Verilator
 from dspmodel.budget.fpga import stages
 from dspmodel.config import build
 from dspmodel.frame import Size
+from dspmodel.methods.enhancer.backends.rtl import VerilatorBackend, host
+from dspmodel.methods.enhancer.backends.rtl.backend import harness_files
+from dspmodel.tools.simulators import Design, Verilator
 from sim.tb.netlist import write_verilog
 from sim.tb.scenes import EVERYTHING_ON
 from sim.tb.video import assert_same

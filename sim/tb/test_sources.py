@@ -2,11 +2,11 @@
 
 import pytest
 
-from dspmodel import toolchain
-from dspmodel.backends.rtl import host
 from dspmodel.config import build
 from dspmodel.errors import DspModelError
 from dspmodel.frame import Size
+from dspmodel.methods.enhancer.backends.rtl import host
+from dspmodel.tools import toolchain
 from sim.tb.designs import PRECISIONS
 
 pytestmark = pytest.mark.needs("verilator")

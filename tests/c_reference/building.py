@@ -2,7 +2,7 @@
 
 import shutil
 
-from dspmodel import toolchain
+from dspmodel.tools import toolchain
 
 SOURCES = toolchain.sources("c_reference")
 STRICT = ["-Wall", "-Wextra", "-Wconversion", "-Werror"]

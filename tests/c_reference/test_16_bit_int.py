@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dspmodel import toolchain
 from dspmodel.stream import Stream
+from dspmodel.tools import toolchain
 from tests.c_reference.building import SOURCES, STRICT, planted
 from tests.strategies import random_config, random_frames
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from dspmodel import toolchain
 from dspmodel.errors import DspModelError
+from dspmodel.tools import toolchain
 from tests.c_reference.building import SANITIZE, SOURCES, STRICT, planted
 
 

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import dspmodel
-from dspmodel import toolchain
-from dspmodel.backends import open_backend
-from dspmodel.backends.c.adp import CBackend
 from dspmodel.config import build
 from dspmodel.frame import Size
+from dspmodel.methods.adp.c import CBackend
+from dspmodel.pipeline.runner import open_backend
+from dspmodel.tools import toolchain
 from dspmodel.verify import verify_port
 from dspmodel.verify.ports.backend import BackendPort
 from tests.c_reference.building import SANITIZE, SOURCES, STRICT, planted

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import dspmodel
-from dspmodel import toolchain
+from dspmodel.tools import toolchain
 from tests.c_reference.building import SOURCES, STRICT
 from tests.strategies import random_frames
 

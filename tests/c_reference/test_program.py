@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import dspmodel
-from dspmodel import toolchain
+from dspmodel.tools import toolchain
 from tests.c_reference.building import SANITIZE, SOURCES
 from tests.strategies import random_config, random_frames
 

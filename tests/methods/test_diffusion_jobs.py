@@ -7,11 +7,11 @@ import pytest
 from PIL import Image
 
 import dspmodel
-from dspmodel.backends.model import ModelBackend
 from dspmodel.config import build
-from dspmodel.methods.fault import Fault, hook_of
+from dspmodel.pipeline.faults import Fault, hook_of
+from dspmodel.pipeline.faults.catalogue import Catalogue
+from dspmodel.pipeline.runner import ModelBackend
 from dspmodel.study.scenes import sea_scene
-from dspmodel.verify.diagnosis.catalogue import Catalogue
 
 CONFIGS = {
     "grey": {"method": "perona-malik"},

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dspmodel.methods import noise
+from dspmodel.pipeline import noise
 
 
 def test_the_empty_seed_gives_the_published_splitmix64_sequence():

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import dspmodel
-from dspmodel import toolchain
 from dspmodel.cli import main
-from dspmodel.methods import noise
+from dspmodel.pipeline import noise
+from dspmodel.tools import toolchain
 
 HOSTILE = "<img src=x onerror=alert(1)> & \"$x^$' {{7}}"
 QUIET = [

@@ -7,7 +7,7 @@ import pytest
 
 import dspmodel
 from dspmodel.frame import Size
-from dspmodel.methods import noise
+from dspmodel.pipeline import noise
 from dspmodel.report import stages
 
 pytestmark = pytest.mark.needs("chromium")

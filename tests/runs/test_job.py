@@ -8,11 +8,12 @@ import pytest
 from PIL import Image
 
 import dspmodel
-from dspmodel import Config, DspModelError, backends
-from dspmodel.backends.model import ModelBackend
+from dspmodel import Config, DspModelError
 from dspmodel.io.frames import read_frames
 from dspmodel.methods import METHODS
-from dspmodel.methods.noise import integers
+from dspmodel.pipeline import runner
+from dspmodel.pipeline.noise import integers
+from dspmodel.pipeline.runner import ModelBackend
 
 PICTURES = ("enhanced", "levels", "targets")
 
@@ -106,8 +107,7 @@ def test_the_archive_holds_the_widest_and_the_emptiest_taps(tmp_path, config):
 
 
 def test_a_back_end_with_only_the_required_taps_gives_the_same_files(tmp_path, monkeypatch):
-    monkeypatch.setitem(backends.BACKENDS, "bare", {"*": "model:RequiredOnly"})
-    monkeypatch.setattr(backends.model, "RequiredOnly", RequiredOnly, raising=False)
+    monkeypatch.setitem(runner._OF_ANY_METHOD, "bare", RequiredOnly)
     for name in ("model", "bare"):
         dspmodel.run(
             tmp_path / name, recording(4), {"accumulate.frames": 4}, backend=name, taps=True

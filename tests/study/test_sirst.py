@@ -8,7 +8,7 @@ from scipy import ndimage
 import dspmodel
 from dspmodel.config import build
 from dspmodel.methods.enhancer.targets import RULES, Evidence
-from dspmodel.methods.noise import gaussian
+from dspmodel.pipeline.noise import gaussian
 from dspmodel.study.score import count_false, score_samples, target_scores
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from dspmodel import make_vectors
 from dspmodel.config import build
-from dspmodel.toolchain import run
+from dspmodel.tools.toolchain import run
 
 CONFIG = {"input.bits": 1, "precision": {"frac_bits": 9, "coef_bits": 17}, "enhance.e1.alpha": 99}
 C = build(CONFIG).coefficients

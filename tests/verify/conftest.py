@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from dspmodel.config import Config
-from dspmodel.methods.base import Case
+from dspmodel.pipeline.method import Case
 from dspmodel.vectors.writer import write_set
 
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dspmodel.fixed import Format
-from dspmodel.methods.taps import Tap
+from dspmodel.pipeline.taps import Tap
 from dspmodel.verify.comparison import compare
 from dspmodel.verify.ports.base import Words
 

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from dspmodel.backends.c50.firmware import check_supported
 from dspmodel.budget.cycles import timeline
 from dspmodel.budget.cycles.alternatives import alternatives
 from dspmodel.budget.cycles.bench import Bench, FrameCost, Stages
 from dspmodel.budget.cycles.worst import worst_case
-from dspmodel.c5x.board import Hardware
 from dspmodel.config import Config, ConfigLike, build
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size, as_size
+from dspmodel.methods.enhancer.backends.c50.firmware import check_supported
 from dspmodel.output import progress
 from dspmodel.stream import Source, Stream
+from dspmodel.tools.c5x.board import Hardware
 
 DEFAULT_SIZE = Size(height=128, width=128)
 SPEEDS = (20.0, 28.6, 40.0)  # the C50's grades, in MIPS

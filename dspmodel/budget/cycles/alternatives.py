@@ -5,10 +5,10 @@ import math
 from collections.abc import Callable, Iterator
 
 from dspmodel.budget.cycles.bench import Bench
-from dspmodel.c5x.asm import AssemblyError
 from dspmodel.config import Config, build
 from dspmodel.frame import Size
 from dspmodel.output import progress
+from dspmodel.tools.c5x.asm import AssemblyError
 
 log = logging.getLogger(__name__)
 

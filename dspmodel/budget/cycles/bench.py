@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from dspmodel.backends.c50 import host
-from dspmodel.backends.c50.firmware import Firmware, own_source
-from dspmodel.c5x import debugger
-from dspmodel.c5x.board import SINKS, STORE_IN, Hardware
-from dspmodel.c5x.chip import Chip
-from dspmodel.c5x.native import NEVER
-from dspmodel.c5x.program import Space
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods import noise
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import INPUT
+from dspmodel.methods.enhancer.backends.c50 import host
+from dspmodel.methods.enhancer.backends.c50.firmware import Firmware, own_source
+from dspmodel.pipeline import noise
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import INPUT
+from dspmodel.tools.c5x import debugger
+from dspmodel.tools.c5x.board import SINKS, STORE_IN, Hardware
+from dspmodel.tools.c5x.chip import Chip
+from dspmodel.tools.c5x.native import NEVER
+from dspmodel.tools.c5x.program import Space
 
 # The firmware's subroutines, and the stage that their cycles are counted under.
 ROUTINES = {
@@ -65,7 +65,7 @@ class Bench:
     def __init__(self, method: Method, size: Size, wait_states: int, chips: int = 2) -> None:
         self.method, self.size = method, size
         self.board = Firmware.build(own_source(), method, size, {"CHIPS": chips}).boot(wait_states)
-        self.noise = noise.integers("cycles", size, 0, (1 << method.settings.input.bits) - 1)
+        self.noise = noise.integers("cycles", size, 0, (1 << method.signals[INPUT].format.bits) - 1)
         self.feed(self.noise, flags=host.FIRST)
         self.finish()
         self.steady = self._settle()

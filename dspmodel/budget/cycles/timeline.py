@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dspmodel.budget.cycles.bench import ROUTINES, Bench
-from dspmodel.c5x import debugger
-from dspmodel.c5x.chip import Chip
-from dspmodel.c5x.native import NEVER
+from dspmodel.tools.c5x import debugger
+from dspmodel.tools.c5x.chip import Chip
+from dspmodel.tools.c5x.native import NEVER
 
 _ROWS = 3
 _COLUMNS = 90

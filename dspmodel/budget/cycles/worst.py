@@ -12,6 +12,7 @@ import numpy as np
 from dspmodel.budget.cycles.bench import Bench, FrameCost
 from dspmodel.fixed import Array
 from dspmodel.output import progress
+from dspmodel.pipeline.taps import INPUT
 
 _DESIGN = (
     "No branch in the firmware depends on a pixel or a statistic, and each table lies in one kind "
@@ -40,7 +41,7 @@ def worst_case(bench: Bench, measured: Sequence[FrameCost]) -> dict[str, Any]:
 
 
 def _trials(bench: Bench) -> Iterator[tuple[str, Array, int]]:
-    white = (1 << bench.method.settings.input.bits) - 1
+    white = (1 << bench.method.signals[INPUT].format.bits) - 1
     rows, columns = np.indices(bench.size)
     yield "black, statistics 255", 0 * rows, 255
     yield "white, statistics 1", 0 * rows + white, 1

@@ -5,14 +5,15 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from dspmodel.backends.rtl import host
-from dspmodel.backends.rtl.simulators import version
-from dspmodel.budget.fpga import nextpnr, stages
+from dspmodel.budget.fpga import stages
 from dspmodel.config import Config, ConfigLike, build
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size, as_size
 from dspmodel.io.frames import RawLayout
+from dspmodel.methods.enhancer.backends.rtl import host
 from dspmodel.stream import Source, Stream
+from dspmodel.tools import nextpnr
+from dspmodel.tools.simulators import version
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from dspmodel import toolchain
-from dspmodel.backends.rtl import host
-from dspmodel.backends.rtl.simulators import Design
-from dspmodel.budget.fpga.yosys import RESOURCES, count, synthesise
+from dspmodel.methods.enhancer.backends.rtl import host
+from dspmodel.tools import toolchain
+from dspmodel.tools.simulators import Design
+from dspmodel.tools.yosys import RESOURCES, count, synthesise
 
 # The instance of each stage is u_NAME in enh_datapath. These stay whole through synthesis, so the
 # netlist that is counted stage by stage is the very one that is routed.

@@ -7,23 +7,22 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from dspmodel.backends.ideal import IdealBackend
 from dspmodel.budget.precision.measure import stimuli
-from dspmodel.fixed import Array
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import Signals
+from dspmodel.fixed import Array, nearest_words
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.runner import IdealBackend
+from dspmodel.pipeline.taps import Signals
 
 
-def maps(method: Method) -> list[str]:
-    """The outputs that hold a decision for each pixel: those too narrow to be greys."""
-    outputs = (tap for tap in method.taps if tap.required and not tap.statistic)
-    return [tap.name for tap in outputs if tap.format.bits < 8]
+def decisions(method: Method) -> list[str]:
+    """The outputs that hold a decision for each pixel."""
+    return [tap.name for tap in method.taps if tap.required and tap.decision]
 
 
 def floating_run(method: Method, frames: Iterable[Array]) -> Iterator[Signals]:
     """The ideal on its own, rounded to the taps' words only as it leaves."""
     for signals in IdealBackend(method).run(stimuli(frames)):
-        yield {name: np.floor(words + 0.5).astype(np.int64) for name, words in signals.items()}
+        yield {name: nearest_words(words) for name, words in signals.items()}
 
 
 class Drift:
@@ -33,7 +32,7 @@ class Drift:
         self._method = method
         statistics = (tap.name for tap in method.taps if tap.statistic and tap.required)
         self._counts = {
-            name: Counter[str]() for name in (method.picture, *maps(method), *statistics)
+            name: Counter[str]() for name in (method.picture, *decisions(method), *statistics)
         }
         self._findings: Counter[str] = Counter()
         self.reset()
@@ -57,7 +56,7 @@ class Drift:
     @property
     def agreement(self) -> float | None:
         """The share of pixels at which the maps agree."""
-        total = sum((self._counts[name] for name in maps(self._method)), Counter[str]())
+        total = sum((self._counts[name] for name in decisions(self._method)), Counter[str]())
         return 1 - total["values_differing"] / total["values"] if total["values"] else None
 
     def figures(self) -> dict[str, Any]:

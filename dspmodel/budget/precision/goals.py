@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from dspmodel.budget.precision.floating import maps
+from dspmodel.budget.precision.floating import decisions
 from dspmodel.errors import DspModelError, unknown
-from dspmodel.methods.base import Method
+from dspmodel.pipeline.method import Method
 
 BASES = ("proven", "measured")
 PROVEN, MEASURED, PSNR, AGREEMENT = "proven_max_error", "measured_max_error", "psnr_db", "agreement"
@@ -62,7 +62,7 @@ def goals_for(
     provable = method.proof() is not None
     if basis == "proven" and not provable:
         raise DspModelError(f"{method.name} has no proven bound: use --basis measured")
-    if min_agreement is not None and not maps(method):
+    if min_agreement is not None and not decisions(method):
         raise DspModelError(f"--min-agreement: {method.name} has no map of decisions to agree on")
     error = PROVEN if provable and basis != "measured" else MEASURED
     goals = []

@@ -71,7 +71,7 @@ def budget_precision(
         chosen, record = Search(goals, meter, size, prefer or "memory").run(
             candidates(config, hold)
         )
-        record["start"] = {"precision": method.settings.precision.model_dump()}
+        record["start"] = {"precision": method.precision.model_dump()}
         record["start"] |= cost_figures(method, size)
         config, sequences = chosen or config, meter.sequences
         method = build(config)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from dspmodel.fixed import Array, Format
-from dspmodel.methods.accuracy import Bound
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import INPUT, Signals
+from dspmodel.pipeline.accuracy import Bound
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import INPUT, Signals
 
 
 def stimuli(frames: Iterable[Array]) -> Iterator[Signals]:

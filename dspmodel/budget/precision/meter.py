@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from dspmodel.backends import open_backend
-from dspmodel.budget.precision.floating import floating_run, maps
+from dspmodel.budget.precision.floating import decisions, floating_run
 from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PSNR, Figures
 from dspmodel.budget.precision.measure import Tally, stimuli, with_ideal
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import INPUT, Signals
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.runner import open_backend
+from dspmodel.pipeline.taps import INPUT, Signals
 
 _SAMPLE_FRAMES = 12
 _SAMPLE_PIXELS = 12_000
@@ -23,7 +23,7 @@ _SAMPLE_PIXELS = 12_000
 class Meter:
     def __init__(self, base: Method, sequences: Iterable[Iterable[Array]]) -> None:
         """`base` has the user's own word lengths."""
-        self._base, self._unread, self._maps = base, sequences, maps(base)
+        self._base, self._unread, self._maps = base, sequences, decisions(base)
 
     @cached_property
     def sequences(self) -> list[list[Array]]:

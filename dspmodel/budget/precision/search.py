@@ -12,8 +12,8 @@ from dspmodel.budget.precision.summary import cost_figures, proven_error
 from dspmodel.config import Config, build
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size
-from dspmodel.methods.base import Method
 from dspmodel.output import progress
+from dspmodel.pipeline.method import Method
 
 PREFERENCES = ("memory", "multiplier")
 _FRONT_TRIES = 40
@@ -37,9 +37,9 @@ class _Point:
 def candidates(config: Config, hold: Collection[str] = ()) -> Iterator[Config]:
     """Every valid [precision] of the method's own schema that keeps the held keys."""
     method = build(config)
-    present = method.settings.precision
+    present = method.precision
     fields = type(present).model_json_schema()["properties"]
-    held = {*method.held, *(key.removeprefix("precision.") for key in hold)}
+    held = {*method.ideal_keys, *(key.removeprefix("precision.") for key in hold)}
     for key in held - fields.keys():
         raise unknown("key of [precision]", key, fields)
     choices = {}
@@ -120,7 +120,7 @@ class Search:
 
     def _row(self, point: _Point) -> dict[str, Any]:
         return {
-            "precision": point.method.settings.precision.model_dump(),
+            "precision": point.method.precision.model_dump(),
             **cost_figures(point.method, self._size),
             **point.figures,
             "meets_goals": all(goal.met(point.figures) for goal in self._goals),

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from dspmodel.backends.model import ModelBackend
 from dspmodel.budget.precision.floating import Drift, floating_run
 from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PROVEN, PSNR
 from dspmodel.budget.precision.measure import Tallies, Tally, headroom, stimuli, with_ideal
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods.accuracy import Bound, Proof
-from dspmodel.methods.base import Case, Method
-from dspmodel.methods.taps import Tap
 from dspmodel.output import progress
+from dspmodel.pipeline.accuracy import Bound, Proof
+from dspmodel.pipeline.method import Case, Method
+from dspmodel.pipeline.runner import ModelBackend
+from dspmodel.pipeline.taps import Tap
 
 
 @dataclass(frozen=True)

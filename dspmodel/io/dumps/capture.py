@@ -8,7 +8,7 @@ from dspmodel.io.dumps.cells import cells_of, delimiter_of, first_line, split_ro
 from dspmodel.io.dumps.numerals import parse, with_width
 from dspmodel.io.dumps.options import Request
 from dspmodel.io.dumps.radix import read_words
-from dspmodel.io.dumps.signals import BIT_RANGE, Stream
+from dspmodel.io.dumps.signals import BIT_RANGE, Handshake
 from dspmodel.io.dumps.text import Text, Tokens
 from dspmodel.io.dumps.words import Words
 
@@ -30,7 +30,7 @@ class Table:
 
     def read(self, request: Request) -> Words:
         """The stream that `request` asks for."""
-        stream = Stream.among([name for name in self.names if name], "column", request)
+        stream = Handshake.among([name for name in self.names if name], "column", request)
         columns = self._columns(stream.names)
         return stream.transfers(lambda name: self._words(name, columns[name], request), request)
 

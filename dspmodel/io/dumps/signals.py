@@ -74,7 +74,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 @dataclass(frozen=True)
-class Stream:
+class Handshake:
     """The names of a data signal and of those that qualify it."""
 
     data: str
@@ -83,7 +83,7 @@ class Stream:
     keep: str | None
 
     @classmethod
-    def among(cls, names: Sequence[str], kind: str, request: Request) -> "Stream":
+    def among(cls, names: Sequence[str], kind: str, request: Request) -> "Handshake":
         """Unless they are named, `x_tdata` goes with `x_tvalid`, `x_tready` and `x_tkeep`."""
         data, options = choose(names, kind, request), request.options
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from dspmodel.io.dumps.numerals import parse, with_width
 from dspmodel.io.dumps.options import Request
-from dspmodel.io.dumps.signals import Stream, bare, find
+from dspmodel.io.dumps.signals import Handshake, bare, find
 from dspmodel.io.dumps.text import Text, Tokens
 from dspmodel.io.dumps.words import Words
 
@@ -28,7 +28,7 @@ def read(text: Text, request: Request) -> Words:
     if (end := text.data.find(b"$enddefinitions")) < 0:
         raise request.error("is cut short: it has no $enddefinitions")
     signals = _signals(text.part(0, end))
-    stream = Stream.among(list(signals), "signal", request)
+    stream = Handshake.among(list(signals), "signal", request)
     clock = signals[_clock(signals, stream.data, request)]
     if sum(part.width for part in clock) != 1:
         raise request.error("the clock is not a single bit")

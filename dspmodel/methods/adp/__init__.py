@@ -7,19 +7,19 @@ from itertools import pairwise
 
 from dspmodel.fixed import Format
 from dspmodel.frame import Size
-from dspmodel.methods.accuracy import Cost
 from dspmodel.methods.adp import edge_model, linking
 from dspmodel.methods.adp.faults import faults
 from dspmodel.methods.adp.ideal import pyramid, segment
 from dspmodel.methods.adp.settings import PRESETS, AdpSettings
 from dspmodel.methods.adp.suites import SUITES
-from dspmodel.methods.base import Case, Stage
 from dspmodel.methods.diffusion.ideal import Law
 from dspmodel.methods.diffusion.method import Diffusing
 from dspmodel.methods.diffusion.suites import Canvas
-from dspmodel.methods.fault import Declaration
-from dspmodel.methods.taps import INPUT, Constant, Signals, Tap
-from dspmodel.methods.view import Viewer
+from dspmodel.pipeline.accuracy import Cost
+from dspmodel.pipeline.faults import Declaration
+from dspmodel.pipeline.method import Case, Stage, backends_in
+from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap
+from dspmodel.pipeline.view import Viewer
 
 
 def level_shape(size: Size, level: int) -> tuple[int, ...]:
@@ -31,6 +31,7 @@ class Adp(Diffusing):
     name = "adp"
     schema = AdpSettings
     presets = PRESETS
+    backends = backends_in(__name__, c="c:CBackend")
     settings: AdpSettings
 
     @cached_property
@@ -62,7 +63,14 @@ class Adp(Diffusing):
             *self._pyramid_taps(),
             Tap("segmented", sample, "the value of each pixel's root", down, required=True),
             Tap("enhanced", Format(8), "the output picture", ("segmented",), required=True),
-            Tap("edges", Format(1), "where root values change", ("segmented",), required=True),
+            Tap(
+                "edges",
+                Format(1),
+                "where root values change",
+                ("segmented",),
+                required=True,
+                decision=True,
+            ),
         ]
 
     def _pyramid_taps(self) -> Iterator[Tap]:

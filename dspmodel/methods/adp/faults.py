@@ -8,7 +8,7 @@ import numpy as np
 from dspmodel.fixed import Alu, Array
 from dspmodel.methods.diffusion import faults as shared
 from dspmodel.methods.diffusion.method import Diffusing
-from dspmodel.methods.fault import Declaration, Fault, Kind, Site
+from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Site
 
 
 def faults(method: Diffusing) -> Iterator[Declaration]:
@@ -28,7 +28,7 @@ def _odd_samples(at: Site, alu: Alu, x: Array) -> Array:
     return np.asarray(at.right(alu, framed)[1 : height + 1, 1 : width + 1])
 
 
-def _links() -> Iterator[Kind]:
+def _links() -> Iterator[FaultModel]:
     def preferring(order: list[int], at: Site, distances: Array) -> Array:
         return np.asarray(np.take(order, at.right(distances[order])))
 
@@ -36,21 +36,23 @@ def _links() -> Iterator[Kind]:
         ("last", "the last of equally close parents", [3, 2, 1, 0]),
         ("south_first", "the south parent before an equally close east one", [0, 2, 1, 3]),
     ):
-        yield Kind(name, f"taking {text} {{where}}", ["*.closest"], partial(preferring, order))
-    yield Kind(
+        yield FaultModel(
+            name, f"taking {text} {{where}}", ["*.closest"], partial(preferring, order)
+        )
+    yield FaultModel(
         "own_parent",
         "always taking a node's own parent {where}",
         ["*.closest"],
         lambda at, distances: np.zeros_like(distances[0]),
     )
-    yield Kind(
+    yield FaultModel(
         "bits_swapped",
         "reading a link's two bits the other way round {where}",
         ["*.hand_down"],
         lambda at, values, links: at.right(values, links >> 1 | (links & 1) << 1),
         "frames",
     )
-    yield Kind(
+    yield FaultModel(
         "north_west",
         "offering the parents to the north and west {where}",
         ["*.candidates"],
@@ -58,7 +60,7 @@ def _links() -> Iterator[Kind]:
         "frames",
     )
     for name, text, mode in (("zero", "black", "constant"), ("wraps", "the far side's", "wrap")):
-        yield Kind(
+        yield FaultModel(
             f"border_{name}",
             f"offering {text} parents beyond the border {{where}}",
             ["*.candidates"],

@@ -6,7 +6,7 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.methods.diffusion.ideal import Law
-from dspmodel.methods.taps import Signals
+from dspmodel.pipeline.taps import Signals
 
 
 def pyramid(image: Array, law: Law, root_level: int) -> list[Array]:

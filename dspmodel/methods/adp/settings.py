@@ -4,8 +4,9 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, field_validator
 
-from dspmodel.methods import settings as common
-from dspmodel.methods.settings import Section, TablePrecision
+from dspmodel.methods.common import settings as common
+from dspmodel.methods.common.settings import TablePrecision
+from dspmodel.pipeline.settings import Section
 
 PRESETS: dict[str, dict[str, Any]] = {
     "slow-edges": {"edge": {"amplitude": 20.0, "steepness": 0.1}},

@@ -6,9 +6,9 @@ from itertools import combinations, product
 import numpy as np
 
 from dspmodel.fixed import Array
-from dspmodel.methods.base import Case
 from dspmodel.methods.diffusion.suites import SIGNOFF, SMOKE, TIE_KINDS, Canvas
-from dspmodel.methods.noise import integers
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.noise import integers
 
 Points = dict[complex, int]
 """Counts by their place, as column + row * 1j, which makes a quarter turn a product."""

@@ -9,8 +9,8 @@ from PIL import Image, ImageDraw
 
 from dspmodel.fixed import Array
 from dspmodel.methods.adp.tracker import Fix, Tracker
-from dspmodel.methods.taps import INPUT, Signals
-from dspmodel.methods.view import Panel, View, Viewer
+from dspmodel.pipeline.taps import INPUT, Signals
+from dspmodel.pipeline.view import Panel, View, Viewer
 
 if TYPE_CHECKING:
     from dspmodel.methods.adp import Adp

@@ -7,20 +7,21 @@ from functools import cached_property
 import numpy as np
 
 from dspmodel.frame import Size
-from dspmodel.methods.accuracy import Cost
-from dspmodel.methods.base import Case, Method, Stage
-from dspmodel.methods.canvas import Canvas
+from dspmodel.methods.common.canvas import Canvas
+from dspmodel.methods.common.method import Windowed
 from dspmodel.methods.contourlet.coefficients import Coefficients
 from dspmodel.methods.contourlet.ideal import ideal
 from dspmodel.methods.contourlet.model import Datapath
 from dspmodel.methods.contourlet.settings import PRESETS, ContourletSettings
 from dspmodel.methods.contourlet.suites import SUITES
 from dspmodel.methods.contourlet.viewer import ContourletViewer
-from dspmodel.methods.taps import INPUT, Constant, Signals, Tap
-from dspmodel.methods.view import Viewer
+from dspmodel.pipeline.accuracy import Cost
+from dspmodel.pipeline.method import Case, Stage
+from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap
+from dspmodel.pipeline.view import Viewer
 
 
-class Contourlet(Method):
+class Contourlet(Windowed):
     name = "contourlet"
     schema = ContourletSettings
     presets = PRESETS

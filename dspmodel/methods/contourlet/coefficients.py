@@ -8,12 +8,12 @@ from typing import Self, get_args
 import numpy as np
 
 from dspmodel.fixed import Format, Rounding, nearest
+from dspmodel.methods.common.window import Window
 from dspmodel.methods.contourlet.curves import low_curve, low_knee, wedge_curve
 from dspmodel.methods.contourlet.noise_gains import noise_weights, threshold_factors
 from dspmodel.methods.contourlet.settings import ContourletSettings
 from dspmodel.methods.contourlet.transform import FILTERS, Filters
-from dspmodel.methods.taps import Constant
-from dspmodel.methods.window import Window
+from dspmodel.pipeline.taps import Constant
 
 MODES = ("fixed", "auto", "off")
 

@@ -7,7 +7,7 @@ from dspmodel.methods.contourlet.curves import amplify, stretch
 from dspmodel.methods.contourlet.noise_gains import noise_weights, threshold_factors
 from dspmodel.methods.contourlet.settings import ContourletSettings
 from dspmodel.methods.contourlet.transform import FILTERS, Transform, pad, period, wedges_of
-from dspmodel.methods.taps import Signals
+from dspmodel.pipeline.taps import Signals
 
 EXACT = Transform(FILTERS, lambda _, total, shift: total / 2**shift)
 

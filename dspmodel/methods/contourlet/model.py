@@ -7,10 +7,10 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array, Format
 from dspmodel.frame import Size
-from dspmodel.methods.base import Stage
 from dspmodel.methods.contourlet.coefficients import Coefficients
 from dspmodel.methods.contourlet.transform import Transform, pad, period, wedges_of
-from dspmodel.methods.taps import Tap
+from dspmodel.pipeline.method import Stage
+from dspmodel.pipeline.taps import Tap
 
 INTEGER_BITS = 18
 """Of a sample, sign included. The forward transform cannot fill them; the inverse saturates."""

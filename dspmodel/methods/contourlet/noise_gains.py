@@ -7,7 +7,7 @@ import numpy as np
 
 from dspmodel.fixed import round_shift
 from dspmodel.methods.contourlet.transform import FILTERS, Transform, wedges_of
-from dspmodel.methods.noise import integers
+from dspmodel.pipeline.noise import integers
 
 MEDIAN_OF_NORMAL = 0.6745
 """The median magnitude of a normal variable of unit deviation."""

@@ -4,8 +4,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from dspmodel.methods import settings as common
-from dspmodel.methods.settings import Section
+from dspmodel.methods.common import settings as common
+from dspmodel.pipeline.settings import Section
 
 MAX_RATIO = 16
 

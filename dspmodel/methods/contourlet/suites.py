@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from dspmodel.frame import Size
-from dspmodel.methods.base import Case
-from dspmodel.methods.canvas import Canvas, input_words
-from dspmodel.methods.noise import integers
+from dspmodel.methods.common.canvas import Canvas, input_words
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.noise import integers
 
 
 def smoke(canvas: Canvas) -> Iterator[Case]:

@@ -6,8 +6,8 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.methods.contourlet.coefficients import Coefficients
-from dspmodel.methods.taps import Signals
-from dspmodel.methods.view import Panel, View, Viewer
+from dspmodel.pipeline.taps import Signals
+from dspmodel.pipeline.view import Panel, View, Viewer
 
 
 class ContourletViewer(Viewer):

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from dspmodel.fixed import Alu, Array
+from dspmodel.methods.common.window import window_domain
 from dspmodel.methods.diffusion.ideal import Conductance
 from dspmodel.methods.diffusion.method import Diffusing
 from dspmodel.methods.diffusion.step import Step, border, cross
-from dspmodel.methods.fault import Declaration, Domain, Fault, Group, Kind, Site
-from dspmodel.methods.fault.domains import window_domain
+from dspmodel.pipeline.faults import Declaration, Domain, Fault, FaultModel, Group, Site
 
 _NEIGHBOURS = ("*.neighbours",)
 
@@ -58,9 +58,9 @@ _BORDERS: dict[str, tuple[str, Callable[[Site, Array], Array]]] = {
 }
 
 
-def _borders() -> Iterator[Kind]:
+def _borders() -> Iterator[FaultModel]:
     for name, (text, framed) in _BORDERS.items():
-        yield Kind(
+        yield FaultModel(
             f"border_{name}",
             text + " {where}",
             _NEIGHBOURS,
@@ -75,10 +75,10 @@ def _borders() -> Iterator[Kind]:
 
     for way, name in enumerate(("north", "south", "west", "east")):
         text = f"leaving out the {name} neighbour {{where}}"
-        yield Kind(f"no_{name}", text, _NEIGHBOURS, partial(without, way), "frames")
+        yield FaultModel(f"no_{name}", text, _NEIGHBOURS, partial(without, way), "frames")
 
 
-def _flows(method: Diffusing) -> Iterator[Kind]:
+def _flows(method: Diffusing) -> Iterator[FaultModel]:
     law, precision = method.law, method.step.precision
     other: Conductance = "rational" if law.conductance == "exponential" else "exponential"
     for name, text, wrong in (
@@ -87,14 +87,14 @@ def _flows(method: Diffusing) -> Iterator[Kind]:
     ):
         table = np.array(Step.design(wrong, precision).weights)
         swapped = partial(lambda table, at, right, index: at.right(table, index), table)
-        yield Kind(name, text + " {where}", ["*.lookup"], swapped)
-    yield Kind(
+        yield FaultModel(name, text + " {where}", ["*.lookup"], swapped)
+    yield FaultModel(
         "rounds_each",
         "rounding each of the four flows in place of their sum {where}",
         ["*.change"],
         lambda at, alu, flows: alu.round(flows, precision.coef_bits).sum(axis=0),
     )
-    yield Kind(
+    yield FaultModel(
         "backward",
         "subtracting the flows {where}",
         ["*.change"],

@@ -4,15 +4,15 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 
-from dspmodel.methods.base import Method
+from dspmodel.methods.common.method import Windowed
+from dspmodel.methods.common.settings import TablePrecision
+from dspmodel.methods.common.window import Window
 from dspmodel.methods.diffusion.ideal import Law
 from dspmodel.methods.diffusion.step import Step
-from dspmodel.methods.settings import TablePrecision
-from dspmodel.methods.taps import Constant
-from dspmodel.methods.window import Window
+from dspmodel.pipeline.taps import Constant
 
 
-class Diffusing(Method):
+class Diffusing(Windowed):
     """A method that windows its input and then applies one diffusion step several times."""
 
     picture = "enhanced"

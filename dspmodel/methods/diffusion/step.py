@@ -6,9 +6,9 @@ from typing import Self, get_args
 import numpy as np
 
 from dspmodel.fixed import Alu, Array, Format, Rounding, nearest
+from dspmodel.methods.common.settings import TablePrecision
 from dspmodel.methods.diffusion.ideal import Law
-from dspmodel.methods.settings import TablePrecision
-from dspmodel.methods.taps import Constant
+from dspmodel.pipeline.taps import Constant
 
 
 def cross(framed: Array, stride: int) -> Array:

@@ -8,9 +8,9 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array
 from dspmodel.frame import Size
-from dspmodel.methods import canvas as common
-from dspmodel.methods.base import Case
+from dspmodel.methods.common import canvas as common
 from dspmodel.methods.diffusion.method import Diffusing
+from dspmodel.pipeline.method import Case
 
 _EXAMPLE = [[10, 12, 11, 10], [11, 200, 190, 12], [10, 30, 40, 11]]
 TIE_KINDS = 4

@@ -4,27 +4,36 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from dspmodel.frame import Size
-from dspmodel.methods.accuracy import Cost, Proof
-from dspmodel.methods.base import Case, Method, Stage
+from dspmodel.methods.common.method import Windowed
 from dspmodel.methods.enhancer.bounds.cost import cost
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.presets import PRESETS
 from dspmodel.methods.enhancer.settings import EnhancerSettings
 from dspmodel.methods.enhancer.taps import statistics_in, taps
-from dspmodel.methods.fault import Declaration
-from dspmodel.methods.taps import Constant, Signals, Tap
-from dspmodel.methods.view import Viewer
+from dspmodel.pipeline.accuracy import Cost, Proof
+from dspmodel.pipeline.faults import Declaration
+from dspmodel.pipeline.method import Case, Stage, backends_in
+from dspmodel.pipeline.taps import Constant, Signals, Tap
+from dspmodel.pipeline.view import Viewer
 
 
-class Enhancer(Method):
+class Enhancer(Windowed):
     """The parts that load SciPy, or that few jobs use, are imported when they are called."""
 
     name = "enhancer"
     schema = EnhancerSettings
     presets = PRESETS
     picture = "enhanced"
-    held = ("bin_frac_bits",)
+    ideal_keys = ("bin_frac_bits",)
+    backends = backends_in(
+        f"{__name__}.backends",
+        c="c:CBackend",
+        native="native:NativeBackend",
+        c50="c50:C50Backend",
+        icarus="rtl:IcarusBackend",
+        verilator="rtl:VerilatorBackend",
+    )
     settings: EnhancerSettings
 
     @cached_property
@@ -32,12 +41,13 @@ class Enhancer(Method):
         return Coefficients.design(self.settings)
 
     @property
-    def live(self) -> bool:
+    def uses_previous(self) -> bool:
+        """Whether the statistics that go in are the last frame's rather than this frame's own."""
         return self.settings.statistics == "previous"
 
     @cached_property
     def stimulus(self) -> Sequence[Tap]:
-        return (*super().stimulus, *statistics_in(self.coefficients))
+        return (*super().stimulus, *statistics_in(self.coefficients, int(self.uses_previous)))
 
     @cached_property
     def taps(self) -> Sequence[Tap]:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Self, get_args
 
 from dspmodel.fixed import Format, Rounding, nearest
+from dspmodel.methods.common.window import Window
 from dspmodel.methods.enhancer.curves import filter_gain, gain_table
 from dspmodel.methods.enhancer.settings import EnhancerSettings
-from dspmodel.methods.taps import Constant
-from dspmodel.methods.window import Window
+from dspmodel.pipeline.taps import Constant
 
 
 @dataclass(frozen=True)

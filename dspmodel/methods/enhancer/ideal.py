@@ -6,10 +6,10 @@ import numpy as np
 from scipy.signal import lfilter
 
 from dspmodel.fixed import Alu, Array
+from dspmodel.methods.common.window import Window
 from dspmodel.methods.enhancer.settings import Curve, EnhancerSettings
 from dspmodel.methods.enhancer.statistics import BINS, histogram, peak, track
-from dspmodel.methods.taps import INPUT, Signals
-from dspmodel.methods.window import Window
+from dspmodel.pipeline.taps import INPUT, Signals
 
 
 def smooth(x: Array, r: float, axis: int) -> Array:

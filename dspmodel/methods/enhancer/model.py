@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from dspmodel.fixed import Alu, Array
-from dspmodel.methods.base import Stage
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.filters import Filter
 from dspmodel.methods.enhancer.statistics import BINS, histogram, peak, track
+from dspmodel.pipeline.method import Stage
 
 
 def lookup(table: Array, index: Array) -> Array:

@@ -4,10 +4,10 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from dspmodel.methods import settings as common
+from dspmodel.methods.common import settings as common
 from dspmodel.methods.enhancer.curves import filter_gain
 from dspmodel.methods.enhancer.target_settings import Targets
-from dspmodel.methods.settings import AUTOMATIC, Section
+from dspmodel.pipeline.settings import AUTOMATIC, Section
 
 Rate = Annotated[float, Field(gt=0, le=4)]
 

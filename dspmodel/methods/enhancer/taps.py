@@ -1,26 +1,23 @@
 """The enhancer's signals."""
 
+from functools import partial
+
 from dspmodel.fixed import Format
-from dspmodel.frame import Size
 from dspmodel.methods.enhancer.coefficients import Coefficients
-from dspmodel.methods.taps import Tap
+from dspmodel.pipeline.taps import Tap, single
 
 BYTE = Format(8)
 
 
-def _single(size: Size) -> tuple[int, ...]:
-    return ()
-
-
-def statistics_in(c: Coefficients) -> list[Tap]:
+def statistics_in(c: Coefficients, lag: int) -> list[Tap]:
+    loaded = partial(Tap, statistic=True, lag=lag)
     return [
-        Tap("mf_in", BYTE, "M_f going in", shape=_single, statistic=True, loads="mf", reset=128),
-        Tap(
+        loaded("mf_in", BYTE, "M_f going in", shape=single, loads="mf", reset=128),
+        loaded(
             "thresholds_in",
             BYTE,
             "each level's threshold going in",
             shape=lambda size: (len(c.k_levels),),
-            statistic=True,
             loads="thresholds",
             reset=1,
         ),
@@ -35,7 +32,7 @@ def taps(c: Coefficients) -> list[Tap]:
     activities = tuple(f"activity_{n}" for n in range(len(c.k_levels)))
     return [
         c.window.tap(),
-        Tap(x, sample, "the average over frames", ("window",), remembers=c.k_accumulate > 0),
+        Tap(x, sample, "the average over frames", ("window",), frame_store=c.k_accumulate > 0),
         Tap("row_lowpass", sample, "the recursion along rows", (x,)),
         Tap("lowpass", sample, "the recursion down columns", ("row_lowpass",)),
         Tap("detail", signed, "what the low-pass took away", (x, "lowpass")),
@@ -49,8 +46,9 @@ def taps(c: Coefficients) -> list[Tap]:
             "how many levels a pixel passes without a break",
             ("thresholds_in", *(activities or (x,))),
             required=True,
+            decision=True,
         ),
-        Tap("mf", BYTE, "M_f, measured", (x,), _single, required=True, statistic=True),
+        Tap("mf", BYTE, "M_f, measured", (x,), single, required=True, statistic=True),
         Tap(
             "thresholds",
             BYTE,

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from dspmodel.methods.settings import Section
+from dspmodel.pipeline.settings import Section
 
 RuleName = Literal["isolation", "contrast", "grey", "edges", "tophat", "none"]
 

@@ -9,8 +9,8 @@ from dspmodel.fixed import Alu
 from dspmodel.methods.enhancer.curves import curve
 from dspmodel.methods.enhancer.statistics import BINS, histogram, track
 from dspmodel.methods.enhancer.targets import NEEDS, Evidence, Target, detect
-from dspmodel.methods.taps import Signals
-from dspmodel.methods.view import Box, Chart, Colour, Panel, View, Viewer
+from dspmodel.pipeline.taps import Signals
+from dspmodel.pipeline.view import Box, Chart, Colour, Panel, View, Viewer
 
 if TYPE_CHECKING:
     from dspmodel.methods.enhancer import Enhancer

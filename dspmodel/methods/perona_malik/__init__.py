@@ -8,24 +8,27 @@ import numpy as np
 
 from dspmodel.fixed import Format
 from dspmodel.frame import Size
-from dspmodel.methods.accuracy import Cost
-from dspmodel.methods.base import Case, Stage
 from dspmodel.methods.diffusion.ideal import Law
 from dspmodel.methods.diffusion.method import Diffusing
 from dspmodel.methods.diffusion.suites import Canvas
-from dspmodel.methods.fault import Declaration
 from dspmodel.methods.perona_malik.faults import faults
 from dspmodel.methods.perona_malik.settings import PRESETS, PeronaMalikSettings
 from dspmodel.methods.perona_malik.suites import SUITES
 from dspmodel.methods.perona_malik.viewer import DiffusionViewer
-from dspmodel.methods.taps import INPUT, Constant, Signals, Tap
-from dspmodel.methods.view import Viewer
+from dspmodel.pipeline.accuracy import Cost
+from dspmodel.pipeline.faults import Declaration
+from dspmodel.pipeline.method import Case, Stage, backends_in
+from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap
+from dspmodel.pipeline.view import Viewer
 
 
 class PeronaMalik(Diffusing):
     name = "perona-malik"
     schema = PeronaMalikSettings
     presets = PRESETS
+    backends = backends_in(
+        __name__, c="c:CBackend", icarus="rtl:IcarusBackend", verilator="rtl:VerilatorBackend"
+    )
     settings: PeronaMalikSettings
 
     @cached_property

@@ -9,7 +9,7 @@ from dspmodel.fixed import Alu, Array
 from dspmodel.methods.diffusion import faults as shared
 from dspmodel.methods.diffusion.method import Diffusing
 from dspmodel.methods.diffusion.step import Step
-from dspmodel.methods.fault import Declaration, Fault, Site
+from dspmodel.pipeline.faults import Declaration, Fault, Site
 
 
 def faults(method: Diffusing) -> Iterator[Declaration]:

@@ -4,9 +4,10 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from dspmodel.methods import settings as common
+from dspmodel.methods.common import settings as common
+from dspmodel.methods.common.settings import TablePrecision
 from dspmodel.methods.diffusion.ideal import Conductance
-from dspmodel.methods.settings import Section, TablePrecision
+from dspmodel.pipeline.settings import Section
 
 PRESETS: dict[str, dict[str, Any]] = {
     "speckle": {"diffuse": {"iterations": 8, "k": 30.0, "conductance": "rational"}},

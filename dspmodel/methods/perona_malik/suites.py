@@ -7,8 +7,8 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods.base import Case
 from dspmodel.methods.diffusion.suites import SIGNOFF, SMOKE, TIE_KINDS, Canvas
+from dspmodel.pipeline.method import Case
 
 _TILE = Size(8, 8)
 _BATCH = 1 << 14

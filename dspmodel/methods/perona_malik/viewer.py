@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dspmodel.methods.diffusion.method import Diffusing
-from dspmodel.methods.taps import INPUT, Signals
-from dspmodel.methods.view import Chart, Panel, View, Viewer
+from dspmodel.pipeline.taps import INPUT, Signals
+from dspmodel.pipeline.view import Chart, Panel, View, Viewer
 
 REMOVED_GAIN = 8
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dspmodel.fixed import Array
 from dspmodel.io.frames import list_inputs
-from dspmodel.methods.window import Window
+from dspmodel.methods.common.method import window_of
 from dspmodel.stream import Stream
 
 Paths = Sequence[str | os.PathLike[str]]
@@ -42,4 +42,4 @@ def stills(paths: Paths, names: Sequence[str]) -> Iterator[tuple[Path, Array]]:
     """The first frame of each file in `data_folders`, windowed to grey 0..255 in float64."""
     for file in list_inputs(data_folders(paths, names)) if paths else ():
         stream = Stream(file)
-        yield file, Window.design(stream.method.settings.input, 0).ideal(next(stream.pixels()))
+        yield file, window_of(stream.method).ideal(next(stream.pixels()))

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from dspmodel.fixed import Array
 from dspmodel.methods.adp.ideal import segment
-from dspmodel.methods.noise import gaussian
+from dspmodel.pipeline.noise import gaussian
 from dspmodel.stream import process
 from dspmodel.study.claims import tracking
 from dspmodel.study.claims.claim import Claim, Paths

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import ndimage, signal
 
 from dspmodel.fixed import Alu, Array
+from dspmodel.methods.common.settings import TablePrecision
 from dspmodel.methods.diffusion.ideal import Conductance, Law
 from dspmodel.methods.diffusion.step import Step
-from dspmodel.methods.settings import TablePrecision
 from dspmodel.study.claims.claim import Claim, Paths, stills
 from dspmodel.study.measures import errors, grey, with_noise
 from dspmodel.study.scenes import sea_scene

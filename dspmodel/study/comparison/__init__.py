@@ -16,9 +16,9 @@ from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
 from dspmodel.io.frames import RawLayout, list_inputs
-from dspmodel.methods.view import Panel
-from dspmodel.methods.window import Window
+from dspmodel.methods.common.method import window_of
 from dspmodel.output import output_folder, progress
+from dspmodel.pipeline.view import Panel
 from dspmodel.runs.overview import contact_sheet
 from dspmodel.stream import Source, Stream, as_paths
 from dspmodel.study.comparison.contenders import contenders
@@ -107,7 +107,7 @@ def _stills(
     paths = as_paths(source)
     for each in list_inputs(paths) if paths else [source]:
         stream = Stream(each, window, raw)
-        to_grey = Window.design(stream.method.settings.input, 0).ideal
+        to_grey = window_of(stream.method).ideal
         yield from ((grey(to_grey(pixels)), stream.config) for pixels in stream.pixels())
 
 

@@ -7,9 +7,9 @@ from itertools import product
 
 import numpy as np
 
-from dspmodel.methods.fault import Fault
-from dspmodel.verify.diagnosis.catalogue import Catalogue
-from dspmodel.verify.diagnosis.layout import output_faults
+from dspmodel.pipeline.faults import Fault
+from dspmodel.pipeline.faults.catalogue import Catalogue
+from dspmodel.pipeline.faults.layout import output_faults
 from dspmodel.verify.diagnosis.pattern import likely_lag
 from dspmodel.verify.diagnosis.samples import Record
 from dspmodel.verify.diagnosis.search import Ids, Search
@@ -108,13 +108,13 @@ def _with_own_statistics(records: Sequence[Record], deadline: float) -> Search |
         return None
     fed_back = []
     for record in records:
-        lag, job, inputs = int(record.job.method.live), record.job, dict(record.job.inputs)
-        lags = dict.fromkeys(loaded, lag)
+        job, inputs = record.job, dict(record.job.inputs)
+        lags = {name: job.method.signals[name].lag for name in loaded}
         for name, tap in loaded.items():
             # What the port reported is what it used, and needs no working out.
             if tap.loads in record.words and _surplus(record, tap.loads) == 0:
                 reported = record.words[tap.loads].reshape(inputs[name].shape)
-                inputs[name] = np.concatenate([inputs[name][:lag], reported])[: job.frames]
+                inputs[name] = np.concatenate([inputs[name][: lags[name]], reported])[: job.frames]
                 del lags[name]
             elif tap.loads in record.evidence.matched:
                 del lags[name]

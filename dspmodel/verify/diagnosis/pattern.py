@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dspmodel.backends.model import run_stage
 from dspmodel.fixed import Array, Operation
+from dspmodel.pipeline.runner import run_stage
 from dspmodel.verify.diagnosis.samples import Record
 from dspmodel.verify.evidence import Place
 
@@ -16,7 +16,7 @@ def operands(record: Record, place: Place) -> dict[str, int]:
     if place.expected is None or not tap.feeds or place.frame >= record.job.frames:
         return {}
     feeds = {name: golden.value(name, place.frame) for name in tap.feeds}
-    before = tap.remembers and place.frame
+    before = tap.frame_store and place.frame
     last = {tap.name: golden.value(tap.name, place.frame - 1)} if before else None
     right, here = golden.value(tap.name, place.frame), place.position
     found: dict[str, int] = {}

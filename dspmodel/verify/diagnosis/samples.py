@@ -9,8 +9,8 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods.fault import Fault
-from dspmodel.verify.diagnosis.replay import UNDEFINED, Replay
+from dspmodel.pipeline.faults import Fault
+from dspmodel.pipeline.faults.replay import UNDEFINED, Replay
 from dspmodel.verify.evidence import Evidence
 
 UNKNOWN = -(1 << 62)

@@ -11,8 +11,8 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods.fault import Fault
-from dspmodel.verify.diagnosis.replay import UNDEFINED, Replay, downstream, entries
+from dspmodel.pipeline.faults import Fault
+from dspmodel.pipeline.faults.replay import UNDEFINED, Replay, downstream, entries
 from dspmodel.verify.diagnosis.samples import STRIP, UNKNOWN, Guess, Sample
 
 _RUN_IN, _SEEN, _RUN_OUT = 24, 20, 6

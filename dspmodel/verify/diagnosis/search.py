@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 import numpy as np
 
 from dspmodel.fixed import Array
-from dspmodel.methods.fault import Fault
-from dspmodel.verify.diagnosis.replay import downstream, entries, stage_of
+from dspmodel.pipeline.faults import Fault
+from dspmodel.pipeline.faults.replay import downstream, entries, stage_of
 from dspmodel.verify.diagnosis.samples import STRIP, Guess, Record, Sample
 from dspmodel.verify.diagnosis.screen import Screen
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from dspmodel.backends.model import ModelBackend
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods.base import Case
-from dspmodel.methods.taps import INPUT
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.runner import ModelBackend
+from dspmodel.pipeline.taps import INPUT
 from dspmodel.vectors.writer import write_set
 from dspmodel.verify.evidence import Evidence, Place, Shrunk
 from dspmodel.verify.ports.base import Port

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from dspmodel.backends import BACKENDS, open_backend
-from dspmodel.backends.base import Backend
 from dspmodel.errors import DspModelError, unknown
-from dspmodel.fixed import Array
-from dspmodel.methods.base import Method
+from dspmodel.fixed import Array, nearest_words
+from dspmodel.pipeline.backend import Backend
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.runner import BACKENDS, open_backend
 from dspmodel.vectors import VectorSet
 from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
 
@@ -57,4 +57,4 @@ def _words(tap: str, values: Array) -> Words:
     if values.dtype.kind != "f":
         return Words.of(tap, values)
     unknown = ~np.isfinite(values)
-    return Words(tap, np.rint(np.where(unknown, 0, values)).astype(np.int64), unknown, "rounded")
+    return Words(tap, nearest_words(np.where(unknown, 0, values)), unknown, "rounded")

@@ -9,8 +9,8 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods.base import Method
-from dspmodel.methods.taps import Tap
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import Tap
 from dspmodel.vectors import VectorSet
 
 Kind = Literal[

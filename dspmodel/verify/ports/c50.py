@@ -4,11 +4,11 @@ import math
 from pathlib import Path
 from typing import Any
 
-from dspmodel.backends.c50 import host
-from dspmodel.backends.c50.firmware import Firmware
-from dspmodel.c5x.board import Board
-from dspmodel.c5x.chip import ChipError
 from dspmodel.errors import DspModelError
+from dspmodel.methods.enhancer.backends.c50 import host
+from dspmodel.methods.enhancer.backends.c50.firmware import Firmware
+from dspmodel.tools.c5x.board import Board
+from dspmodel.tools.c5x.chip import ChipError
 from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
 from dspmodel.verify.ports.process import hashes
 

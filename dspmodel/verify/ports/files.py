@@ -8,8 +8,8 @@ from pathlib import Path
 from dspmodel.errors import DspModelError
 from dspmodel.io.dumps import ReadOptions, has_dump_extension, read_dump
 from dspmodel.io.pictures import LOSSLESS_SUFFIXES
-from dspmodel.methods.taps import Tap
 from dspmodel.output import sha256
+from dspmodel.pipeline.taps import Tap
 from dspmodel.vectors import VectorSet
 from dspmodel.verify.ports.base import Job, Response, Trouble, Words
 

@@ -12,9 +12,9 @@ from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
 
-from dspmodel import toolchain
 from dspmodel.errors import DspModelError
 from dspmodel.output import sha256
+from dspmodel.tools import toolchain
 from dspmodel.verify.ports.base import Job, Trouble
 
 _QUOTED_BYTES, _QUOTED_LINES = 4000, 12

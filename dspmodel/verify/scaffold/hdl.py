@@ -103,7 +103,7 @@ def _template(name: str) -> jinja2.Template:
 
 
 def _conventional_pins(job: Job) -> dict[str, str | list[str]]:
-    """Names that `verify --rtl` also knows. A live design is taken to keep its own statistics."""
+    """Names that `verify --rtl` also knows. A design keeps the last frame's statistics itself."""
     signals = job.method.signals
     pins = {"clock": "clk_i", "reset_n": "rst_ni", "width": "width_i", "height": "height_i"}
     for names, common, forward, back in (
@@ -119,8 +119,8 @@ def _conventional_pins(job: Job) -> dict[str, str | list[str]]:
             )
             pins |= {f"{stream}_{line}": f"{stem}{line}_{way}" for line, way in lines.items()}
             pins[name] = f"{name}_{forward}"
-    if job.stage or not job.method.live:
-        pins |= {name: f"{name}_i" for name in job.inputs if signals[name].statistic}
+    loaded = (name for name in job.inputs if job.stage or not signals[name].lag)
+    pins |= {name: f"{name}_i" for name in loaded if signals[name].statistic}
     for name in (name for name in job.outputs if signals[name].statistic):
         pins |= {name: f"{name}_o", "statistics_valid": "statistics_valid_o"}
     return {**pins}

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import dspmodel
-from dspmodel.backends.c50.firmware import own_source
 from dspmodel.budget.cycles import bench, budget_cycles
+from dspmodel.methods.enhancer.backends.c50.firmware import own_source
 from tests.strategies import random_config
 
 pytestmark = pytest.mark.needs("cc")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from dspmodel import budget_fpga
-from dspmodel.backends.rtl.simulators import Design
-from dspmodel.budget.fpga import nextpnr, yosys
+from dspmodel.tools import nextpnr, yosys
+from dspmodel.tools.simulators import Design
 
 pytestmark = pytest.mark.needs("yosys")
 

@@ -12,9 +12,10 @@ from dspmodel.budget.precision.measure import Tally, headroom
 from dspmodel.budget.precision.tables import headline, rounded_up
 from dspmodel.config import build
 from dspmodel.fixed import Format
-from dspmodel.methods import METHODS, noise
+from dspmodel.methods import METHODS
 from dspmodel.methods.enhancer import Enhancer
-from dspmodel.methods.view import View
+from dspmodel.pipeline import noise
+from dspmodel.pipeline.view import View
 
 FRAMES = noise.integers("budget", (2, 12, 16), 100, 140).astype(np.uint8)
 

@@ -11,7 +11,7 @@ from dspmodel.budget.precision.search import Search, candidates
 from dspmodel.budget.precision.summary import proven_error
 from dspmodel.config import Config, build
 from dspmodel.frame import Size
-from dspmodel.methods import noise
+from dspmodel.pipeline import noise
 
 SIZE = Size(512, 640)
 FRAMES = noise.integers("search", (1, 24, 32), 90, 160).astype(np.uint8)

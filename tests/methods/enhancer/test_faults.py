@@ -12,9 +12,9 @@ from dspmodel.methods.enhancer.faults.bounds import (
     greatest_smoothing_step,
 )
 from dspmodel.methods.enhancer.suites.probe import Probe
-from dspmodel.methods.fault import hook_of
-from dspmodel.verify.diagnosis.catalogue import Catalogue
-from dspmodel.verify.diagnosis.replay import Replay
+from dspmodel.pipeline.faults import hook_of
+from dspmodel.pipeline.faults.catalogue import Catalogue
+from dspmodel.pipeline.faults.replay import Replay
 from tests.strategies import random_config, random_frames
 
 

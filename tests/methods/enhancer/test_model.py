@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 
 from dspmodel import Config, process
-from dspmodel.backends.model import ModelBackend
 from dspmodel.config import build
 from dspmodel.fixed import Alu
 from dspmodel.frame import Size
 from dspmodel.methods.enhancer.filters import Filter
+from dspmodel.pipeline.runner import ModelBackend
 from tests.enhancer_oracle import Oracle
 from tests.strategies import ROUNDINGS, random_config, random_frames, runs
 

@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from dspmodel.backends.model import ModelBackend
 from dspmodel.config import Config, build
 from dspmodel.fixed import round_shift
 from dspmodel.frame import Size
 from dspmodel.methods.enhancer.suites.probe import Probe
+from dspmodel.pipeline.runner import ModelBackend
 from tests.strategies import random_config, random_frames
 
 DEEP = {
@@ -116,7 +116,7 @@ CLAIMS = {
     "clamp_low": lambda run, purpose: run.sums().min() < 0,
     "clamp_high": lambda run, purpose: run.sums().max() > 255,
     "dead_band": stops_short,
-    "scene_cuts": lambda run, purpose: run.method.live == ("scene before" in purpose),
+    "scene_cuts": lambda run, purpose: run.method.uses_previous == ("scene before" in purpose),
     "rounding": has_ties,
     "average_ties": has_ties,
     "tied_histograms": lambda run, purpose: all(
@@ -171,7 +171,7 @@ def test_a_large_size_has_few_frames():
 def test_the_probe_agrees_with_the_model(seed):
     config = random_config(seed)
     method, frames = build(config), random_frames(seed, config, (3, 5, 6)).astype(np.int64)
-    probe = Probe(method, method.live)
+    probe = Probe(method, method.uses_previous)
     trials = dict(probe.run(np.moveaxis(frames, 0, -1)))
     for number, frame in enumerate(frames):
         (right,) = ModelBackend(method).run([{"input": frame}])

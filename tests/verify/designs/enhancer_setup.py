@@ -1,8 +1,8 @@
 """Loads the registers of the design in sim/rtl over AXI4-Lite."""
 
-from dspmodel.backends.rtl.host import register_writes
 from dspmodel.config import build
 from dspmodel.frame import Size
+from dspmodel.methods.enhancer.backends.rtl.host import register_writes
 
 
 async def setup(dut, case):

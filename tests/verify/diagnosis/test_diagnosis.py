@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dspmodel import make_vectors, open_vectors
-from dspmodel.backends.model import ModelBackend
+from dspmodel.pipeline.runner import ModelBackend
 from dspmodel.verify import verify_port
 from dspmodel.verify.diagnosis import causes
 from dspmodel.verify.diagnosis.screen import Screen

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from dspmodel import make_vectors, toolchain
-from dspmodel.backends.c.enhancer import CBackend
-from dspmodel.backends.rtl import IcarusBackend
+from dspmodel import make_vectors
+from dspmodel.methods.enhancer.backends.c import CBackend
+from dspmodel.methods.enhancer.backends.rtl import IcarusBackend
+from dspmodel.tools import toolchain
 from dspmodel.verify import BackendPort, verify_port
 
 BUGS = tomllib.loads(Path(__file__).with_name("planted.toml").read_text())["bug"]

@@ -1,7 +1,7 @@
 import pytest
 
-from dspmodel.backends.model import ModelBackend
 from dspmodel.errors import DspModelError
+from dspmodel.pipeline.runner import ModelBackend
 from dspmodel.verify import BackendPort, verify_port
 
 

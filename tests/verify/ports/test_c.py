@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from dspmodel.config import Config
-from dspmodel.methods.base import Case
+from dspmodel.pipeline.method import Case
 from dspmodel.vectors import open_vectors
 from dspmodel.vectors.writer import write_set
 

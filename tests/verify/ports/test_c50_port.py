@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import dspmodel
-from dspmodel.backends.c50.firmware import own_source
+from dspmodel.methods.enhancer.backends.c50.firmware import own_source
 from tests.strategies import random_frames
 
 pytestmark = pytest.mark.needs("cc")

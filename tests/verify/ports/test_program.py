@@ -7,7 +7,7 @@ import time
 import pytest
 
 import dspmodel
-from dspmodel import toolchain
+from dspmodel.tools import toolchain
 
 ROW_FILTER = """
 import json, sys

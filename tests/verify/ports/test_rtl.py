@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from dspmodel.backends.rtl.host import source_files
+from dspmodel.methods.enhancer.backends.rtl.host import source_files
 
 DESIGNS = Path(__file__).parents[1] / "designs"
 VHDL = Path(__file__).parents[3] / "examples/vhdl/lowpass.vhd"

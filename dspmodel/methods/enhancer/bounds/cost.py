@@ -1,9 +1,9 @@
 """What the word lengths cost a streaming datapath, counted from the contract."""
 
 from dspmodel.frame import Size
-from dspmodel.methods.accuracy import Cost
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.statistics import BINS
+from dspmodel.pipeline.accuracy import Cost
 
 
 def cost(c: Coefficients, size: Size) -> Cost:

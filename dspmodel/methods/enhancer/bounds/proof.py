@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from dspmodel.fixed import Alu, Array, Rounding, round_shift
-from dspmodel.methods.accuracy import Bound, Proof
+from dspmodel.methods.common.window import Window
 from dspmodel.methods.enhancer.bounds.error import Error
 from dspmodel.methods.enhancer.bounds.recursion import Pole
 from dspmodel.methods.enhancer.bounds.stretch import entry_error, through, through_both
@@ -13,7 +13,7 @@ from dspmodel.methods.enhancer.bounds.worst import hard_inputs
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.settings import EnhancerSettings
-from dspmodel.methods.window import Window
+from dspmodel.pipeline.accuracy import Bound, Proof
 
 ASSUMES = (
     "The ideal is given the same M_f and thresholds as the fixed-point run. "

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Self
 
 from dspmodel.fixed import Rounding
-from dspmodel.methods.accuracy import Recursion
 from dspmodel.methods.enhancer.bounds.error import Error
 from dspmodel.methods.enhancer.coefficients import Coefficients
+from dspmodel.pipeline.accuracy import Recursion
 
 SLACK = 1e-9
 """In grey levels: covers float64's own rounding, in the ideal and here."""

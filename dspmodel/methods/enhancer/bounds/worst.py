@@ -12,13 +12,13 @@ from itertools import product
 import numpy as np
 
 from dspmodel.fixed import Alu, Array
-from dspmodel.methods import noise
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.filters import Filter
 from dspmodel.methods.enhancer.ideal import gain, lowpass
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.settings import EnhancerSettings
 from dspmodel.methods.enhancer.statistics import BINS, histogram, track
+from dspmodel.pipeline import noise
 
 _SWINGS = (4, 24, 128)
 """Greys either side of the middle. Quiet patches stay where the curves are steep, and loud ones

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from dspmodel.methods.enhancer.faults import datapath, domains, filters, levels, statistics
-from dspmodel.methods.fault import Declaration
+from dspmodel.pipeline.faults import Declaration
 
 if TYPE_CHECKING:
     from dspmodel.methods.enhancer import Enhancer

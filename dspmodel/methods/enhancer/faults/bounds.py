@@ -7,7 +7,7 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.methods.enhancer.coefficients import Coefficients
-from dspmodel.methods.noise import gaussian
+from dspmodel.pipeline.noise import gaussian
 
 _SIDE = 20
 """The activity is bounded on this much of the frame, above and to the left of the pixel."""

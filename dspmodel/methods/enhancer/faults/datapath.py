@@ -13,7 +13,7 @@ from dspmodel.methods.enhancer.curves import curve
 from dspmodel.methods.enhancer.filters import Filter
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.settings import Curve, EnhancerSettings
-from dspmodel.methods.fault import Declaration, Fault, Group, Kind, Site, wrap
+from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Site, wrap
 
 
 def declarations(c: Coefficients, settings: EnhancerSettings) -> Iterator[Declaration]:
@@ -138,7 +138,7 @@ def _wiring(c: Coefficients) -> Iterator[Fault]:
         yield Fault("accumulated:last_window", text, window, "rows")
 
 
-def _tables(c: Coefficients) -> Iterator[Kind]:
+def _tables(c: Coefficients) -> Iterator[FaultModel]:
     bits = 8 + c.lut_frac_bits
     indices: dict[str, tuple[str, Callable[[Array], Array]]] = {
         "index_unsigned": ("dropping the table index's sign", np.abs),
@@ -149,13 +149,13 @@ def _tables(c: Coefficients) -> Iterator[Kind]:
         ),
     }
     for name, (text, index) in indices.items():
-        yield Kind(
+        yield FaultModel(
             name,
             text + " {where}",
             ["*.lookup"],
             lambda at, table, q, index=index: at.right(table, index(q)),
         )
-    yield Kind(
+    yield FaultModel(
         "small_as_zero",
         "taking all that is under one index step as zero {where}",
         ["e[12].round_shift"],
@@ -163,16 +163,16 @@ def _tables(c: Coefficients) -> Iterator[Kind]:
     )
 
 
-def _window() -> Iterator[Kind]:
+def _window() -> Iterator[FaultModel]:
     for bits in range(1, 5):
         lowest = f"{bits} lowest bit{'s' * (bits > 1)}"
-        yield Kind(
+        yield FaultModel(
             f"drops_{bits}_bits",
             f"dropping the count's {lowest} before the product {{where}}",
             ["window.multiply"],
             lambda at, counts, gain, bits=bits: at.right(counts >> bits << bits, gain),
         )
-        yield Kind(
+        yield FaultModel(
             f"gain_drops_{bits}_bits",
             f"dropping the gain's {lowest} {{where}}",
             ["window.coefficient"],
@@ -197,21 +197,21 @@ def _sum(c: Coefficients) -> Iterator[Declaration]:
         )
     text = "clamping M_f + e1 before adding e2"
     yield Fault("enhanced:early_clamp", text, {"enhanced": clamped_early}, "operands")
-    yield Kind(
+    yield FaultModel(
         "adds_saturate",
         "saturating in 16 bits after each of the two additions {where}",
         ["enhanced.add"],
         lambda at, a, b: np.clip(at.right(np.clip(a, -32768, 32767), b), -32768, 32767),
         "rows",  # it depends on more than the sum, so a check of every sum says nothing
     )
-    yield Kind(
+    yield FaultModel(
         "overflow_bit",
         "looking for overflow in bit 8 alone {where}",
         ["enhanced.clamp"],
         lambda at, value, low, high: at.right(np.where(value > 0, value & 511, 0), low, high),
     )
     for low, high in ((1, 255), (0, 254), (0, 256)):
-        yield Kind(
+        yield FaultModel(
             f"clamp_{low}_{high}",
             f"clamping to {low}..{high} {{where}}",
             ["enhanced.clamp"],

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from dspmodel.fixed import Alu, Array
+from dspmodel.methods.common.window import window_domain
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.faults.bounds import (
     greatest_activity,
@@ -18,8 +19,8 @@ from dspmodel.methods.enhancer.faults.bounds import (
 )
 from dspmodel.methods.enhancer.filters import Filter
 from dspmodel.methods.enhancer.model import Datapath
-from dspmodel.methods.fault import Declaration, Domain, Fault, word
-from dspmodel.methods.fault.domains import window_domain, word_domain
+from dspmodel.pipeline.faults import Declaration, Domain, Fault, word
+from dspmodel.pipeline.faults.domains import word_domain
 
 
 def declarations(c: Coefficients, input_bits: int) -> Iterator[Declaration]:

@@ -9,7 +9,7 @@ import numpy as np
 from dspmodel.fixed import Alu, Array, round_shift
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.filters import Filter, Step
-from dspmodel.methods.fault import Declaration, Fault, Group, Kind, Needs, Site, wrap
+from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Needs, Site, wrap
 
 _MAIN = ("row_lowpass.*", "lowpass.*")
 _ROWS = ("row_lowpass.*", "*.rows.*")
@@ -35,30 +35,30 @@ def declarations(c: Coefficients) -> Iterator[Declaration]:
     yield from _shared_lines(c)
 
 
-def subtle_steps(c: Coefficients) -> Iterator[Kind]:
+def subtle_steps(c: Coefficients) -> Iterator[FaultModel]:
     """Other forms of the step, which are never more than a last place or two away from it."""
     one = 1 << c.coef_bits
     rounded = partial(round_shift, shift=c.coef_bits, rounding=c.rounding)
-    yield Kind(
+    yield FaultModel(
         "two_roundings",
         "rounding k * x and (1 - k) * y separately {where}",
         ["*.step"],
         lambda at, y, x, k: rounded(k * x) + rounded((one - k) * y),
     )
-    yield Kind(
+    yield FaultModel(
         "two_products",
         "rounding k * x and k * y separately {where}",
         ["*.step"],
         lambda at, y, x, k: y + rounded(k * x) - rounded(k * y),
     )
-    yield Kind(
+    yield FaultModel(
         "short_one",
         "taking 1 as 2^K - 1 in (1 - k) * y {where}",
         ["*.step"],
         lambda at, y, x, k: rounded(k * x + (one - 1 - k) * y),
     )
     if c.rounding == "half_even":
-        yield Kind(
+        yield FaultModel(
             "even_sum",
             "rounding the new state to even, in place of the product, {where}",
             ["*.step"],
@@ -66,9 +66,9 @@ def subtle_steps(c: Coefficients) -> Iterator[Kind]:
         )
 
 
-def _gross_steps(c: Coefficients) -> Iterator[Kind]:
+def _gross_steps(c: Coefficients) -> Iterator[FaultModel]:
     one, whole = 1 << c.coef_bits, -1 << c.frac_bits
-    yield Kind(
+    yield FaultModel(
         "pole_for_gain",
         "using 1 - k in place of k {where}",
         ["*.coefficient"],
@@ -76,7 +76,7 @@ def _gross_steps(c: Coefficients) -> Iterator[Kind]:
         applies=lambda k: k < one and 2 * k != one,
     )
     bits = 8 + c.frac_bits
-    yield Kind(
+    yield FaultModel(
         "unsigned_samples",
         "filtering signed samples as if they were unsigned {where}",
         ["detail.lowpass"],
@@ -84,7 +84,7 @@ def _gross_steps(c: Coefficients) -> Iterator[Kind]:
         "rows",
     )
     if c.frac_bits:
-        yield Kind(
+        yield FaultModel(
             "whole_state",
             "keeping the state in whole grey levels {where}",
             ["*.step"],
@@ -148,10 +148,12 @@ def _over_frames(at: Site, x: Array, step: Step, first: Callable[[Array], Array]
     return y
 
 
-def _borders() -> Iterator[Kind]:
-    def kind(name: str, text: str, fits: tuple[str, ...], wrong: Callable[..., Array]) -> Kind:
+def _borders() -> Iterator[FaultModel]:
+    def kind(
+        name: str, text: str, fits: tuple[str, ...], wrong: Callable[..., Array]
+    ) -> FaultModel:
         needs: Needs = "rows"
-        return Kind(name, text + " {where}", fits, wrong, needs)
+        return FaultModel(name, text + " {where}", fits, wrong, needs)
 
     both = _ALONG_ROWS + _DOWN_COLUMNS
     yield kind("zero_start", "starting from zero at the border", both, _zero_start)
@@ -194,7 +196,7 @@ def _orders(c: Coefficients) -> Iterator[Declaration]:
         return at.right(alu, rows) if x is None else crosswise(main, Alu(alu.rounding), x)
 
     text, others = "filtering columns before rows", dict.fromkeys(_whole_filters(c), crosswise)
-    yield Kind("order", text + " {where}", ["*.lowpass"], crosswise, "rows")
+    yield FaultModel("order", text + " {where}", ["*.lowpass"], crosswise, "rows")
     mains: dict[str, tuple[str, dict[str, Callable[..., Array]]]] = {
         "order": ("", {"row_lowpass": crosswise, "lowpass": crosswise}),
         "order_after_tap": (" (but not for the tap row_lowpass)", {"lowpass": columns_first}),

@@ -9,14 +9,14 @@ from dspmodel.fixed import Alu, Array
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.faults.domains import bin_sites
 from dspmodel.methods.enhancer.model import Datapath
-from dspmodel.methods.fault import Declaration, Fault, Group, Kind, Site
+from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Site
 
 
 def declarations(c: Coefficients) -> Iterator[Declaration]:
     yield Group("bins", "in the activity's bins", bin_sites("*"))
     for n in range(len(c.k_levels)):
         yield Group(f"bins_{n}", f"in the bins of level {n}", bin_sites(str(n)))
-    yield Kind(
+    yield FaultModel(
         "last_bin_lost",
         "leaving bin 255 out of the search for the peak {where}",
         ["thresholds.*.clamp"],
@@ -37,9 +37,9 @@ def _comparisons(c: Coefficients) -> Iterator[Declaration]:
         return np.concatenate([blurred[:, :1], blurred[:, :-1]], axis=1)
 
     text = "taking the state before its step, in place of the filtered pixel, {where}"
-    yield Kind("stale_state", text, ["activity_*.blur.lowpass"], stale, "rows")
+    yield FaultModel("stale_state", text, ["activity_*.blur.lowpass"], stale, "rows")
     text = "leaving out the second filter {where}"
-    yield Kind("unfiltered", text, ["activity_*.spread.lowpass"], lambda at, alu, x: x)
+    yield FaultModel("unfiltered", text, ["activity_*.spread.lowpass"], lambda at, alu, x: x)
     if c.k_levels and c.frac_bits > c.bin_frac_bits:
         text = "comparing the activity itself with the threshold, in place of its bin"
         yield Fault("levels:unbinned", text, {"levels": of_activity}, "operands")

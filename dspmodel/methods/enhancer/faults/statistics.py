@@ -8,7 +8,7 @@ import numpy as np
 from dspmodel.fixed import Alu, Array
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.statistics import BINS
-from dspmodel.methods.fault import Declaration, Fault, Group, Kind, Site, wrap
+from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Site, wrap
 
 _HISTOGRAMS = ["*.histogram"]
 _STRICT = "comparing with > in place of >= in the divider"
@@ -31,11 +31,11 @@ def _counters(c: Coefficients) -> Iterator[Declaration]:
     def saturating(at: Site, *arguments: Array) -> Array:
         return np.asarray(np.minimum(at.right(*arguments), 65535))
 
-    yield Kind(
+    yield FaultModel(
         "uncleared", "never clearing the counts {where}", _HISTOGRAMS, never_cleared, "frames"
     )
     for name, signed in (("counter_16", False), ("counter_16_signed", True)):
-        yield Kind(
+        yield FaultModel(
             name,
             f"using {'signed ' * signed}16-bit counters that wrap {{where}}",
             _HISTOGRAMS,
@@ -43,7 +43,7 @@ def _counters(c: Coefficients) -> Iterator[Declaration]:
             "frames",
         )
     grey, levels = ["mf.histogram"], [f"thresholds.{n}.histogram" for n in range(len(c.k_levels))]
-    kind = Kind(
+    kind = FaultModel(
         "counter_saturates", "using 16-bit counters that saturate {where}", [], saturating, "frames"
     )
     yield kind.at("mf", "in mf", grey)
@@ -68,7 +68,7 @@ def _in_run(bins: Array) -> Array:
     return np.asarray(place - np.maximum.accumulate(place * starts))
 
 
-def _lost_counts() -> Iterator[Kind]:
+def _lost_counts() -> Iterator[FaultModel]:
     def at_end(index: int) -> Callable[[Array], Array]:
         return lambda bins: np.arange(bins.size) == index % bins.size
 
@@ -94,7 +94,7 @@ def _lost_counts() -> Iterator[Kind]:
     for name, (text, lost) in losses.items():
         # The first pixel has no activity, so no level ever counts it.
         fits = ["mf.histogram"] if name == "first_pixel_lost" else _HISTOGRAMS
-        yield Kind(name, text + " {where}", fits, partial(_losing, lost=lost), "frames")
+        yield FaultModel(name, text + " {where}", fits, partial(_losing, lost=lost), "frames")
 
 
 def _strict_quotient(dividend: int, divisor: int) -> int:
@@ -172,7 +172,7 @@ def _peaks(c: Coefficients) -> Iterator[Declaration]:
         "peak_minus_1": ("a peak one bin too low", lambda at, h: at.right(h) - 1),
     }
     for name, (text, wrong) in peaks.items():
-        yield Kind(name, text + " {where}", ["*.peak"], wrong, "frames")
+        yield FaultModel(name, text + " {where}", ["*.peak"], wrong, "frames")
     # Later levels seldom count anything in the lowest bins, so these are faults of all at once.
     starts: dict[str, tuple[str, Callable[[Site, Array], int]]] = {
         "bin_0": ("letting bin 0 be the peak", lambda at, h: int(np.argmax(h))),
@@ -184,8 +184,8 @@ def _peaks(c: Coefficients) -> Iterator[Declaration]:
     for name, (text, wrong) in starts.items() if sites else ():
         yield Fault(f"thresholds.*:{name}", f"{text} in thresholds", dict.fromkeys(sites, wrong))
     text = "taking the tied bin that filled first {where}"
-    yield Kind("running_peak", text, ["thresholds.*.histogram"], _first_to_reach, "frames")
-    yield Kind(
+    yield FaultModel("running_peak", text, ["thresholds.*.histogram"], _first_to_reach, "frames")
+    yield FaultModel(
         "all_pixels",
         "counting pixels that failed an earlier level {where}",
         ["thresholds.*.greater_equal"],

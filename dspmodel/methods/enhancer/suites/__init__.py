@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from dspmodel.frame import Size
-from dspmodel.methods.base import Case
-from dspmodel.methods.canvas import input_words
+from dspmodel.methods.common.canvas import input_words
 from dspmodel.methods.enhancer.suites import histograms, patterns, rounding
 from dspmodel.methods.enhancer.suites.canvas import Canvas
+from dspmodel.pipeline.method import Case
 
 if TYPE_CHECKING:
     from dspmodel.methods.enhancer import Enhancer

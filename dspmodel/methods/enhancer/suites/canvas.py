@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dspmodel.fixed import Array
-from dspmodel.methods import canvas as common
-from dspmodel.methods.base import Case
+from dspmodel.methods.common import canvas as common
 from dspmodel.methods.enhancer.suites.probe import Probe
-from dspmodel.methods.noise import integers
-from dspmodel.methods.taps import Signals
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.noise import integers
+from dspmodel.pipeline.taps import Signals
 
 if TYPE_CHECKING:
     from dspmodel.methods.enhancer import Enhancer
@@ -22,19 +22,25 @@ if TYPE_CHECKING:
 class Canvas(common.Canvas):
     method: "Enhancer"
 
-    def is_live(self, wanted: bool) -> bool:
+    def is_previous(self, wanted: bool) -> bool:
         """Whether a case that would like `statistics = "previous"`, or not, runs with it."""
         named = "statistics" in self.method.settings.model_fields_set
-        return self.method.live if named else wanted
+        return self.method.uses_previous if named else wanted
 
-    def case(self, name: str, purpose: str, frames: Sequence[Array], live: bool = False) -> Case:
+    def case(
+        self, name: str, purpose: str, frames: Sequence[Array], previous: bool = False
+    ) -> Case:
         """A case of frames of counts."""
-        changes = {} if self.is_live(live) == self.method.live else {"statistics": "previous"}
+        changes = (
+            {}
+            if self.is_previous(previous) == self.method.uses_previous
+            else {"statistics": "previous"}
+        )
         return replace(super().case(name, purpose, frames), changes=changes)
 
-    def taps(self, frame: Array, live: bool = False) -> Signals:
+    def taps(self, frame: Array, previous: bool = False) -> Signals:
         """What the model makes of a case's first frame."""
-        probe = Probe(self.method, self.is_live(live))
+        probe = Probe(self.method, self.is_previous(previous))
         return {name: tap[..., 0] for name, tap in probe.run(frame[..., None]).items()}
 
 
@@ -51,7 +57,7 @@ class Patches:
         self._shape = (min(self.size.height, longest), min(self.size.width, longest))
         self._ground = np.indices(self._shape)[[n > 1 for n in self._shape]].prod(0) == 0
         padding = math.prod(self.size) - math.prod(self._shape)
-        self.probe = Probe(canvas.method, canvas.is_live(False), padding)
+        self.probe = Probe(canvas.method, canvas.is_previous(False), padding)
 
     def random(self, seed: str, count: int) -> Array:
         """Noise of several strengths, some of it clipped hard."""

@@ -6,10 +6,10 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array
 from dspmodel.frame import Size
-from dspmodel.methods.base import Case
 from dspmodel.methods.enhancer.statistics import histogram, track
 from dspmodel.methods.enhancer.suites.canvas import Canvas, Patches
-from dspmodel.methods.noise import integers
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.noise import integers
 
 WORD = 1 << 16
 _STRIPE = 140
@@ -58,7 +58,7 @@ def long_count(canvas: Canvas) -> Iterator[Case]:
     levels = len(canvas.method.coefficients.k_levels)
     width = canvas.size(257, 0).width
     # With its own thresholds a level drops its fullest band, so each needs another.
-    for bands in range(2 if canvas.is_live(True) else max(levels + 1, 2), 0, -1):
+    for bands in range(2 if canvas.is_previous(True) else max(levels + 1, 2), 0, -1):
         column = _bands(canvas, bands, width)
         size = canvas.size(width, len(column) + 8)
         if len(column) <= size.height:
@@ -66,13 +66,13 @@ def long_count(canvas: Canvas) -> Iterator[Case]:
     if size.height * size.width < WORD:
         return
     frame = canvas.counts(_on_an_edge(column, size))
-    taps = canvas.taps(frame, live=True)
+    taps = canvas.taps(frame, previous=True)
     greys = histogram(taps["accumulated"] >> canvas.method.coefficients.frac_bits)
     full = np.array([taps[f"counts_{n}"].max() >= WORD for n in range(levels)])
     where = ["M_f"] * int(greys.max() >= WORD) + [_levels(full)] * int(full.any())
     if where:
         purpose = f"A histogram count passes 65535, for {' and '.join(where)}."
-        yield canvas.case("long_count", purpose, [frame], live=True)
+        yield canvas.case("long_count", purpose, [frame], previous=True)
 
 
 def _bands(canvas: Canvas, bands: int, width: int) -> Array:

@@ -7,10 +7,10 @@ import numpy as np
 
 from dspmodel.fixed import round_shift
 from dspmodel.frame import Size
-from dspmodel.methods.base import Case
-from dspmodel.methods.canvas import worked_example
+from dspmodel.methods.common.canvas import worked_example
 from dspmodel.methods.enhancer.suites.canvas import Canvas
-from dspmodel.methods.noise import integers
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.noise import integers
 
 _EXAMPLE = [[10, 12, 11, 10], [11, 200, 90, 12], [10, 80, 40, 11]]
 
@@ -119,7 +119,7 @@ def faint(canvas: Canvas) -> Iterator[Case]:
     frames = [canvas.counts(126 + integers(f"faint/{n}", size, 0, 99) % strength) for n in range(2)]
     purpose = "Noise of a few grey levels, for the lowest bins and the thresholds after reset."
     if math.prod(size) > 1:
-        yield canvas.case("faint", purpose, canvas.few(frames, 1), live=True)
+        yield canvas.case("faint", purpose, canvas.few(frames, 1), previous=True)
 
 
 def noise(canvas: Canvas) -> Iterator[Case]:
@@ -134,15 +134,15 @@ def scene_cuts(canvas: Canvas) -> Iterator[Case]:
     size = canvas.size(19, 13)
     ranges = [(90, 170), (225, 255), (0, 12), (0, 0), (255, 255), (0, 0), (0, 255), (110, 150)]
     frames = [canvas.noise(f"cut/{n}", size, *greys) for n, greys in enumerate(ranges)]
-    source = "the scene before" if canvas.is_live(True) else "its own scene"
+    source = "the scene before" if canvas.is_previous(True) else "its own scene"
     purpose = f"Cuts between unlike scenes, each run with the statistics of {source}."
-    yield canvas.case("scene_cuts", purpose, canvas.few(frames, 3), live=True)
+    yield canvas.case("scene_cuts", purpose, canvas.few(frames, 3), previous=True)
 
 
 def odd_sizes(canvas: Canvas) -> Iterator[Case]:
     if canvas.fixed:
         return
-    for name, size, purpose, live in (
+    for name, size, purpose, previous in (
         ("one_pixel", Size(1, 1), "A pixel that starts and ends both its line and frame.", True),
         ("one_row", Size(1, 37), "One row: the column filters never take a step.", False),
         ("one_column", Size(29, 1), "One column: a line's state is needed again at once.", True),
@@ -151,7 +151,7 @@ def odd_sizes(canvas: Canvas) -> Iterator[Case]:
     ):
         ranges = [(90, 170), (0, 255), (60, 120)]
         frames = [canvas.noise(f"{name}/{n}", size, *greys) for n, greys in enumerate(ranges)]
-        yield canvas.case(name, purpose, frames, live)
+        yield canvas.case(name, purpose, frames, previous)
 
 
 def small_frames(canvas: Canvas) -> Iterator[Case]:
@@ -164,4 +164,4 @@ def small_frames(canvas: Canvas) -> Iterator[Case]:
         # Loud frames pass the thresholds that quiet ones leave; in a steady scene, about half do.
         ranges = [(120, 128), (90, 170), (126, 129), (0, 255)] * 3 + [(110, 150)] * 8
         frames = [canvas.noise(f"{name}/{n}", size, *greys) for n, greys in enumerate(ranges)]
-        yield canvas.case(name, purpose, frames, live=True)
+        yield canvas.case(name, purpose, frames, previous=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array, Hook, faultless
 from dspmodel.methods.enhancer.statistics import BINS
-from dspmodel.methods.taps import INPUT, Signals
+from dspmodel.pipeline.taps import INPUT, Signals
 
 if TYPE_CHECKING:
     from dspmodel.methods.enhancer import Enhancer
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Probe:
     method: "Enhancer"
-    live: bool
+    previous: bool
     padding: int = 0
     """How many more pixels like its first each trial will have in the frame that it goes into."""
 
@@ -58,11 +58,13 @@ class Probe:
 
     def threshold(self, bins: Array) -> Array:
         """The threshold that goes in, for a level that counts these bins."""
-        return np.asarray(self.method.signals["thresholds_in"].reset if self.live else peaks(bins))
+        return np.asarray(
+            self.method.signals["thresholds_in"].reset if self.previous else peaks(bins)
+        )
 
     def _mf(self, x: Array) -> Array:
         c = self.method.coefficients
-        if self.live:
+        if self.previous:
             return np.full(x.shape[-1], self.method.signals["mf_in"].reset)
         greys = (x >> c.frac_bits).reshape(-1, x.shape[-1])
         mean = np.zeros(x.shape[-1], np.int64)

@@ -15,14 +15,14 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array, Operation, round_shift
 from dspmodel.frame import Size
-from dspmodel.methods.base import Case
 from dspmodel.methods.enhancer.faults.filters import crosswise, subtle_steps
 from dspmodel.methods.enhancer.suites.canvas import Canvas, Patches
 from dspmodel.methods.enhancer.suites.probe import peaks
-from dspmodel.methods.fault import Site, hook_of
-from dspmodel.methods.fault.arithmetic import COEFFICIENTS, ROUNDINGS
-from dspmodel.methods.noise import integers
-from dspmodel.methods.taps import INPUT
+from dspmodel.pipeline.faults import Site, hook_of
+from dspmodel.pipeline.faults.arithmetic import COEFFICIENTS, ROUNDINGS
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.noise import integers
+from dspmodel.pipeline.taps import INPUT
 
 _POOL, _PARENTS, _BROOD = 1024, 16, 16
 _GENERATIONS = 240
@@ -101,7 +101,7 @@ def _runs(canvas: Canvas, frames: Sequence[Array]) -> list[tuple[Sequence[Array]
     """Each frame was found as the first after reset, and must run as if it were."""
     method, numbers = canvas.method, range(len(frames))
     if not method.coefficients.k_accumulate:
-        if not canvas.is_live(False):
+        if not canvas.is_previous(False):
             return [(frames, numbers)]
         reset = method.signals["mf_in"].reset
         grey = canvas.counts(np.full(frames[0].shape, reset))

@@ -7,7 +7,7 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.methods.enhancer.settings import EnhancerSettings
-from dspmodel.methods.taps import Signals
+from dspmodel.pipeline.taps import Signals
 
 NEEDS = ("accumulated",)
 """The inner taps that are read."""

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from dspmodel import toolchain
 from dspmodel.errors import DspModelError
-from dspmodel.methods.taps import Constant
+from dspmodel.pipeline.taps import Constant
+from dspmodel.tools import toolchain
 from dspmodel.vectors.packages import packages
 from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
 from dspmodel.verify.ports.process import (

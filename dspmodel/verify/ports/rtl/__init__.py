@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from dspmodel import toolchain
 from dspmodel.errors import DspModelError
 from dspmodel.output import output_folder
+from dspmodel.tools import toolchain
 from dspmodel.vectors import VectorSet
 from dspmodel.vectors.writer import write_constants
 from dspmodel.verify.ports import process

@@ -11,7 +11,7 @@ import numpy as np
 
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.fixed import Array, Format
-from dspmodel.methods.taps import Tap
+from dspmodel.pipeline.taps import INPUT, Tap
 from dspmodel.verify.ports.base import Job
 from dspmodel.verify.ports.rtl.wiring import Direction, Pin, Ports, Wiring, meanings
 
@@ -62,7 +62,7 @@ class Plan:
 def facts(job: Job) -> dict[str, int]:
     """The numbers that a parameter can be given."""
     scalars = {c.name: c.value for c in job.method.constants if isinstance(c.value, int)}
-    bits = job.method.settings.input.bits
+    bits = job.method.signals[INPUT].format.bits
     return {"width": job.size.width, "height": job.size.height, "input_bits": bits, **scalars}
 
 

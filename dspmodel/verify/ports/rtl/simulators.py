@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from dspmodel import toolchain
 from dspmodel.errors import DspModelError, unknown
+from dspmodel.tools import toolchain
 from dspmodel.verify.ports.rtl.wiring import Direction, Ports, verilog_literal
 
 VHDL = (".vhd", ".vhdl")

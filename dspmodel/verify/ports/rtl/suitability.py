@@ -22,7 +22,7 @@ def objection(
     if unloaded := unloaded_statistics(job, plan):
         if job.stage:
             return f"this stage is fed {unloaded[0]}: name its port with --pin {unloaded[0]}=PORT"
-        if not job.method.live:
+        if unloaded := [name for name in unloaded if not job.method.signals[name].lag]:
             reason = f"has no port for {' or '.join(unloaded)}, so it uses the last frame's"
             reasons[reason] = ["--set", "statistics=previous"]
     taken = {*loaded, *wiring.placeholders(), *(signal.name for signal in plan.held)}

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dspmodel.backends.model import ModelBackend
 from dspmodel.budget.precision.measure import Tallies, with_ideal
 from dspmodel.budget.precision.summary import attack, proven_error
 from dspmodel.config import build
+from dspmodel.pipeline.runner import ModelBackend
 from tests.strategies import random_config, random_frames
 
 ODD_CONFIGS = [

@@ -8,7 +8,7 @@ from scipy import ndimage
 import dspmodel
 from dspmodel.config import build
 from dspmodel.methods.enhancer.targets import Evidence, detect, peaks
-from dspmodel.methods.noise import gaussian, integers
+from dspmodel.pipeline.noise import gaussian, integers
 from dspmodel.study.scenes import sea_scene
 
 ROWS, COLUMNS = np.mgrid[:128, :160]

@@ -1,1 +1,0 @@
-"""The C reference as a back end: a module for each method, compiled on first use."""

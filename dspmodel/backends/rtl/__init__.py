@@ -1,5 +1,0 @@
-"""The SystemVerilog of sim/rtl as a back end, on Icarus or Verilator."""
-
-from dspmodel.backends.rtl.backend import IcarusBackend, VerilatorBackend
-
-__all__ = ["IcarusBackend", "VerilatorBackend"]

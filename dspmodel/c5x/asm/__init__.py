@@ -1,5 +1,0 @@
-"""An assembler for TI's C5x syntax. docs/c5x.md is its manual."""
-
-from dspmodel.c5x.asm.assembler import AssemblyError, assemble, assemble_text
-
-__all__ = ["AssemblyError", "assemble", "assemble_text"]

@@ -1,0 +1,1 @@
+"""What the built-in methods share: an input window, word-length settings and a canvas."""

@@ -1,0 +1,61 @@
+"""A method whose first stage is the input window, and whose word lengths are in [precision]."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array, Format, Rounding
+from dspmodel.frame import Frame
+from dspmodel.methods.common.settings import Precision, Settings
+from dspmodel.methods.common.window import Window
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import INPUT, Tap
+from dspmodel.pipeline.view import Panel
+
+_GREY_BITS = 8
+"""Input that is no deeper is taken as grey levels as it stands."""
+
+
+class Windowed(Method):
+    settings: Settings
+
+    @classmethod
+    def settle(cls, given: Mapping[str, Any], first: Frame) -> Mapping[str, Any]:
+        """The input's depth, and for deep input a window from its least to its greatest count."""
+        bits = given.get("input.bits", max(first.bits, _GREY_BITS))
+        if bits <= _GREY_BITS:
+            return {}
+        top, least, greatest = (1 << bits) - 1, int(first.pixels.min()), int(first.pixels.max())
+        black = given.get("input.black", min(least, given.get("input.white", top) - 1))
+        white = given.get("input.white", max(min(greatest, top), black + 1))
+        return {"input.bits": bits, "input.black": black, "input.white": white}
+
+    @property
+    def precision(self) -> Precision:
+        return self.settings.precision
+
+    @cached_property
+    def stimulus(self) -> Sequence[Tap]:
+        planes = (3,) if self.settings.takes_colour else ()
+        words = Format(self.settings.input.bits)
+        return (Tap(INPUT, words, "sensor counts", shape=lambda size: (*size, *planes)),)
+
+    def rounding(self, tap: str) -> Rounding:
+        return self.settings.precision.rounding
+
+    def input_panel(self, pixels: Array) -> Panel:
+        window = Window.design(self.settings.input, 0)
+        caption = f"counts {pixels.min()} to {pixels.max()}"
+        if (window.black, window.white) != (0, 255):
+            caption += f"; black is {window.black} and white {window.white}"
+        return Panel("Input", np.rint(window.ideal(pixels)).astype(np.uint8), caption)
+
+
+def window_of(method: Method) -> Window:
+    """For the studies, which compare methods in grey levels."""
+    if not isinstance(method, Windowed):
+        raise DspModelError(f"this study is of the built-in methods, and {method.name} is not one")
+    return Window.design(method.settings.input, 0)

@@ -1,0 +1,1 @@
+"""The enhancer's other implementations: the C reference, the tuned path, firmware and RTL."""

@@ -1,0 +1,81 @@
+"""The enhancer as firmware on two simulated TMS320C50s. The host only moves words."""
+
+import math
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array
+from dspmodel.frame import Size
+from dspmodel.methods.enhancer.backends.c50 import host
+from dspmodel.methods.enhancer.backends.c50.firmware import Firmware, check_supported, own_source
+from dspmodel.pipeline.backend import Backend
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import INPUT, Signals, Tap
+from dspmodel.tools.c5x.board import STORE_IN, Board
+
+
+class C50Backend(Backend):
+    """The board keeps the average and the statistics from frame to frame, as live hardware does.
+
+    The host replaces either only when a pass asks for something other than what the board holds.
+    """
+
+    def __init__(
+        self, method: Method, wanted: Collection[str] | None = None, source: Path | None = None
+    ) -> None:
+        check_supported(method)
+        super().__init__(method, wanted)
+        self._source = source or own_source()
+        reachable = [tap for tap in method.taps if tap.name in host.SINKS]
+        self._probes = any(tap.name in self.wanted and not tap.required for tap in reachable)
+        self._taps = [tap for tap in reachable if tap.required or self._probes]
+        self._loaded = [tap for tap in method.stimulus if tap.loads]
+        self._boards: dict[Size, Board] = {}
+        self._latest: Signals = {}
+
+    def one_pass(self, stimulus: Signals, last: Signals | None) -> Signals:
+        size = Size(*stimulus[INPUT].shape)
+        board = self._board(size)
+        self._restore_average(board, last)
+        flags = host.LOAD * (not self._holds_statistics(stimulus)) | host.FIRST * (last is None)
+        given = {tap.name: stimulus[tap.name] for tap in self.method.stimulus}
+        board.feed(host.frame_words(self.method, given, flags))
+        host.run_to_rest(board, size, len(host.SINKS) * stimulus[INPUT].size)
+        self._latest = {tap.name: self._collect(board, tap, size) for tap in self._taps}
+        return {name: values.copy() for name, values in self._latest.items()}
+
+    def _board(self, size: Size) -> Board:
+        if size not in self._boards:
+            options = {"PROBES": int(self._probes)}
+            self._boards = {size: Firmware.build(self._source, self.method, size, options).boot()}
+            self._latest = {
+                str(tap.loads): np.full(tap.shape(size), tap.reset) for tap in self._loaded
+            }
+        return self._boards[size]
+
+    def _holds_statistics(self, stimulus: Signals) -> bool:
+        return all(
+            np.array_equal(stimulus[tap.name], self._latest[str(tap.loads)]) for tap in self._loaded
+        )
+
+    def _restore_average(self, board: Board, last: Signals | None) -> None:
+        store = board.chips[0].ports[STORE_IN]
+        for name in (tap.name for tap in self._taps if tap.frame_store):
+            if last is None:
+                store.take()
+            elif name not in self._latest or not np.array_equal(last[name], self._latest[name]):
+                store.take()
+                store.put(host.joined([last[name]]))
+
+    def _collect(self, board: Board, tap: Tap, size: Size) -> Array:
+        words, shape = board.collect(host.SINKS[tap.name]), tap.shape(size)
+        if words.size != math.prod(shape):
+            self._boards = {}
+            raise DspModelError(
+                f"the firmware gave {words.size} words of {tap.name}, not {math.prod(shape)}: "
+                + host.whereabouts(board)
+            )
+        return host.tap_values(words, tap.format).reshape(shape)

@@ -1,0 +1,147 @@
+"""The tuned path as a back end: vector instructions within a frame, and threads across frames."""
+
+import logging
+import os
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from itertools import chain
+
+import numpy as np
+
+from dspmodel.errors import DspModelError
+from dspmodel.frame import Size, check_size
+from dspmodel.methods.enhancer.backends.c import CBackend
+from dspmodel.methods.enhancer.backends.native.demand import OnDemand
+from dspmodel.methods.enhancer.backends.native.job import Job, Progress
+from dspmodel.methods.enhancer.backends.native.library import covers, load
+from dspmodel.methods.enhancer.backends.native.workspace import Dtypes, Workspace
+from dspmodel.methods.enhancer.backends.structs import EnhConfig
+from dspmodel.pipeline.backend import Backend
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.taps import INPUT, Signals, Tap
+
+__all__ = ["NativeBackend", "covers"]
+
+log = logging.getLogger(__name__)
+
+MOST_THREADS = 4
+"""By default. A frame's last phase may wait for the frame before, so more gain little."""
+THREADED_PIXELS = 1 << 17
+"""Smaller frames take less time to process than to hand to a thread."""
+
+
+def default_threads(pixels: int) -> int:
+    """$DSPMODEL_THREADS, or as many as pay for frames of this size."""
+    if named := os.environ.get("DSPMODEL_THREADS", "").strip():
+        if not (named.isdecimal() and 1 <= int(named) <= 64):
+            raise DspModelError(f"DSPMODEL_THREADS = {named!r} should be a number from 1 to 64")
+        return int(named)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_THREADS) if pixels >= THREADED_PIXELS else 1
+
+
+class NativeBackend(Backend):
+    """`enhanced` and `levels` are uint8 and the other pictures int16, as C wrote them."""
+
+    def __init__(
+        self, method: Method, wanted: Collection[str] | None = None, threads: int | None = None
+    ) -> None:
+        """With several `threads`, `run` takes that many frames ahead of the one that it yields.
+
+        With `wanted` None, `run` offers every tap but writes only those that get read.
+        """
+        super().__init__(method, wanted)
+        self._threads = threads
+        self._config = EnhConfig.of(method)
+        pictures = [tap for tap in method.taps if tap.name in self.wanted and not tap.statistic]
+        self._pictures = _dtypes(pictures)
+        self._eager = _dtypes(
+            tap for tap in pictures if wanted is not None or tap.required or tap.frame_store
+        )
+        self._reference = None if covers(method) else CBackend(method, wanted)
+        if self._reference:
+            log.info("the tuned path needs the default precision and AVX2 or NEON: using plain C")
+
+    @classmethod
+    def covers(cls, method: Method) -> bool:
+        return covers(method)
+
+    def one_pass(self, stimulus: Signals, last: Signals | None) -> Signals:
+        if self._reference:
+            return self._reference.one_pass(stimulus, last)
+        (work,) = self._workspaces(stimulus, 1)
+        before = None if last is None else Progress.complete(last)
+        return Job(work, self._pictures, stimulus, before, previous=False).run()
+
+    def run(self, stimuli: Iterable[Signals]) -> Iterator[Signals]:
+        if self._reference:
+            return self._reference.run(stimuli)
+        return self._offer(self._results(stimuli))
+
+    def _offer(self, results: Iterable[Signals]) -> Iterator[Signals]:
+        stimulus = [tap.name for tap in self.method.stimulus]
+        names = stimulus + [tap.name for tap in self.method.taps if tap.name in self.wanted]
+        last = None
+        for signals in results:
+            again = partial(self.one_pass, {name: signals[name] for name in stimulus}, last)
+            yield OnDemand(names, signals, again, self._make_eager)
+            last = {tap.name: signals[tap.name] for tap in self.method.taps if tap.frame_store}
+
+    def _make_eager(self, name: str) -> None:
+        self._eager = {**self._eager, name: self._pictures[name]}
+
+    def _results(self, stimuli: Iterable[Signals]) -> Iterator[Signals]:
+        stimuli = iter(stimuli)
+        if (first := next(stimuli, None)) is None:
+            return
+        threads = self._threads or default_threads(first[INPUT].size)
+        if threads == 1:
+            yield from map(Job.run, self._jobs(first, stimuli, in_flight=1))
+        else:
+            yield from _in_threads(self._jobs(first, stimuli, in_flight=threads + 1), threads)
+
+    def _workspaces(self, stimulus: Signals, count: int) -> list[Workspace]:
+        library, size = load(), Size(*stimulus[INPUT].shape)
+        check_size(size.height, size.width, INPUT)
+        return [Workspace(library, self._config, size) for _ in range(count)]
+
+    def _jobs(self, first: Signals, rest: Iterable[Signals], in_flight: int) -> Iterator[Job]:
+        """A job for each frame, given that at most `in_flight` are unfinished at a time."""
+        workspaces, previous = (
+            self._workspaces(first, in_flight),
+            any(tap.lag for tap in self.method.stimulus),
+        )
+        if previous:
+            size = Size(*first[INPUT].shape)
+            statistics = [tap for tap in self.method.stimulus if tap.loads]
+            reset = {tap.name: np.full(tap.shape(size), tap.reset) for tap in statistics}
+            first = {**reset, **first}
+        before = None
+        for n, stimulus in enumerate(chain([first], rest)):
+            work = workspaces[n % in_flight]
+            if stimulus[INPUT].shape != work.size:
+                raise DspModelError("the frame size changed, which needs a reset")
+            job = Job(work, self._eager, stimulus, before, previous)
+            before = job.progress
+            yield job
+
+
+def _dtypes(pictures: Iterable[Tap]) -> Dtypes:
+    return {tap.name: np.uint8 if tap.format.bits <= 8 else np.int16 for tap in pictures}
+
+
+def _in_threads(jobs: Iterator[Job], threads: int) -> Iterator[Signals]:
+    """Results in order. If a frame cannot be read, those before it still come out first."""
+    pending: deque[Future[Signals]] = deque()
+    with ThreadPoolExecutor(threads, "dspmodel-native") as pool:
+        try:
+            for job in jobs:
+                pending.append(pool.submit(job.run))
+                if len(pending) > threads:
+                    yield pending.popleft().result()
+        except DspModelError:
+            yield from (future.result() for future in pending)
+            raise
+        yield from (future.result() for future in pending)

@@ -1,0 +1,52 @@
+"""What a method can say of its own accuracy and cost, for the precision budget."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from dspmodel.fixed import Array
+
+
+@dataclass(frozen=True)
+class Bound:
+    """What holds of one tap for every input, in real units."""
+
+    range: tuple[float, float]
+    error: tuple[float, float] | None = None
+    """The least and greatest of the tap less its ideal. A discontinuous tap has none."""
+    sources: Mapping[str, float] | None = None
+    """Each source's part of the larger end of `error`."""
+    unbounded: str = ""
+    """Why it has no `error`, as "the comparison on line 12 may go the other way"."""
+
+
+@dataclass(frozen=True)
+class Recursion:
+    """A first-order filter, as its quantised coefficient makes it behave."""
+
+    name: str
+    coefficient: float
+    ideal_coefficient: float
+    dead_band: tuple[float, float]
+    """The least and greatest input less state, in grey levels, that leave the state as it is."""
+    lag: float
+    """The mean delay along one axis, in `unit`."""
+    ideal_lag: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class Proof:
+    assumes: str
+    bounds: Mapping[str, Bound]
+    recursions: Sequence[Recursion]
+    hard_inputs: Callable[[], Sequence[Array]]
+    """Searches for inputs that come close to the picture's bound: each is frames from reset."""
+
+
+@dataclass(frozen=True)
+class Cost:
+    """An estimate of what a streaming datapath needs, for comparing word lengths."""
+
+    memory_bits: int
+    multiplier: tuple[int, int] | None
+    """The widths of the operands of its typical multiplier, if they are known."""

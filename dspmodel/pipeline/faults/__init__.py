@@ -1,0 +1,117 @@
+"""Mistakes that a port can make, in a form that the model can replay.
+
+A site is a dotted path: a tap's stage (`lowpass`), an operation in it (`lowpass.round_shift`), the
+word that holds its result (`lowpass.word`), its way out to the bench (`lowpass.out`), or a signal
+of the stimulus as it is read (`input`). Patterns over sites are those of `fnmatch`.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from functools import partial
+from typing import Any, Literal
+
+from dspmodel.fixed import Alu, Array, Hook, Operation
+
+Needs = Literal["operands", "rows", "frames"]
+"""What a wrong result depends on: its own operands, the rows so far, or whole frames."""
+
+
+@dataclass(frozen=True)
+class Site:
+    """What a wrong operation is handed, ahead of the right one's arguments."""
+
+    right: Operation
+
+    @property
+    def frame(self) -> int:
+        """Counted from reset."""
+        return 0
+
+    def signal(self, name: str, back: int = 0) -> Array | None:
+        """A signal of the faulty run, `back` frames ago; None outside the run."""
+        return None
+
+    def kept(self) -> Any:
+        """What this site kept in the last frame; None after reset."""
+        return None
+
+    def keep(self, value: Any) -> None:
+        """Hold a value until the next frame."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    id: str
+    text: str
+    """Reads as the subject of a sentence: "truncating in place of rounding in the row filter"."""
+    sites: Mapping[str, Operation] = field(default_factory=dict)
+    """At each site `wrong(at: Site, *arguments)`, which runs in place of the right operation."""
+    needs: Needs = "frames"
+    lags: Mapping[str, int] = field(default_factory=dict)
+    """Stimulus that is not loaded, but is what the port measured this many frames before."""
+    equivalent: str | None = None
+    """The argument, if there is one, that it can change no required output under this config."""
+
+
+@dataclass(frozen=True)
+class FaultModel:
+    """A way to get an operation wrong. It is a fault at each site that it fits, and each group."""
+
+    name: str
+    text: str
+    """Has `{where}` for the place: "truncating in place of rounding {where}"."""
+    fits: Sequence[str]
+    """Patterns of sites."""
+    wrong: Operation
+    needs: Needs = "operands"
+    applies: Callable[..., bool] = lambda *arguments: True
+    """Given the arguments of a call at a site, whether this would be a mistake there."""
+
+    def at(self, name: str, where: str, sites: Iterable[str]) -> Fault:
+        wrong = dict.fromkeys(sites, self.wrong)
+        return Fault(f"{name}:{self.name}", self.text.format(where=where), wrong, self.needs)
+
+
+@dataclass(frozen=True)
+class Group:
+    """Sites that a port is likely to serve with one routine, and so get wrong together."""
+
+    name: str
+    where: str
+    """As "in the row filter"."""
+    patterns: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Domain:
+    """Every operand that some sites can meet, for an exhaustive check of a fault there."""
+
+    patterns: Sequence[str]
+    about: str
+    """As "every difference of two samples"."""
+    run: Callable[[Alu], Array]
+    """Given the unit at the root of all sites, everything that leaves these ones."""
+
+
+Declaration = Fault | FaultModel | Group | Domain
+
+
+def matches(site: str, patterns: Iterable[str]) -> bool:
+    return any(fnmatchcase(site, pattern) for pattern in patterns)
+
+
+def word(values: Array) -> Array:
+    """The right operation wherever a signal is only held or passed on."""
+    return values
+
+
+def hook_of(sites: Mapping[str, Operation]) -> Hook:
+    """Replay wrong operations that need nothing from other signals or frames."""
+    return lambda site, right: partial(sites[site], Site(right)) if site in sites else right
+
+
+def wrap(values: Any, bits: int, signed: bool = True) -> Any:
+    """What is left of values in a word of `bits` bits."""
+    offset = signed << (bits - 1)
+    return ((values + offset) & ((1 << bits) - 1)) - offset

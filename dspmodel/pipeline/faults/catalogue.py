@@ -1,0 +1,149 @@
+"""Every fault of a method under one config: each kind at each site, and at each group of sites."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from dspmodel.fixed import Alu, Array, Operation, Rounding
+from dspmodel.frame import Size
+from dspmodel.pipeline.faults import Domain, Fault, FaultModel, Group, hook_of, matches
+from dspmodel.pipeline.faults.arithmetic import FAULT_MODELS
+from dspmodel.pipeline.faults.replay import UNDEFINED
+from dspmodel.pipeline.faults.signals import signal_faults
+from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.noise import integers
+from dspmodel.pipeline.taps import INPUT
+
+_T = TypeVar("_T")
+_PROBE = Size(16, 16)
+
+
+class Catalogue:
+    def __init__(self, method: Method) -> None:
+        declared = list(method.faults())
+
+        def only(kind: type[_T]) -> list[_T]:
+            return [item for item in declared if isinstance(item, kind)]
+
+        self.method = method
+        self._domains = only(Domain)
+        self._right: dict[int, Array] = {}
+        self._arguments = [fault for fault in only(Fault) if not (fault.sites or fault.lags)]
+        own = [fault for fault in only(Fault) if fault.sites or fault.lags]
+        placed = _placed(method, [*FAULT_MODELS, *only(FaultModel)], only(Group))
+        self.faults: Mapping[str, Fault] = {
+            fault.id: fault for fault in (*placed, *signal_faults(method), *own)
+        }
+
+    @classmethod
+    def for_each(cls, methods: Iterable[Method]) -> list[Self]:
+        """A catalogue for each method. Those with equal settings share one."""
+        made: dict[str, Self] = {}
+        keyed = [(method.settings.model_dump_json(), method) for method in methods]
+        return [made.get(key) or made.setdefault(key, cls(method)) for key, method in keyed]
+
+    def equivalence(self, fault: Fault) -> str | None:
+        """Why no input can make the fault change a required output; None if that is not known."""
+        for argued in (fault, *self._arguments):
+            if argued.equivalent and (argued is fault or fnmatchcase(fault.id, argued.id)):
+                return argued.equivalent
+        if fault.needs != "operands" or fault.lags:
+            return None
+        # No domain's result changes, so in data-flow order no operand ever leaves its domain.
+        covering = {
+            n: {site for site in fault.sites if matches(site, domain.patterns)}
+            for n, domain in enumerate(self._domains)
+        }
+        used = [n for n, sites in covering.items() if sites]
+        if set().union(*covering.values()) != set(fault.sites):
+            return None
+        if not all(self._unchanged(n, fault) for n in used):
+            return None
+        return "the same result for " + "; ".join(
+            dict.fromkeys(self._domains[n].about for n in used)
+        )
+
+    def _unchanged(self, number: int, fault: Fault) -> bool:
+        run, alu = self._domains[number].run, Alu(self.method.rounding(INPUT))
+        if number not in self._right:
+            self._right[number] = run(alu)
+        try:
+            return np.array_equal(run(replace(alu, hook=hook_of(fault.sites))), self._right[number])
+        except UNDEFINED:
+            return False
+
+
+def calls(method: Method, rounding: Rounding | None = None) -> dict[str, tuple[Any, ...]]:
+    """Each operation's site, in data-flow order, with the arguments of a call there."""
+    found: dict[str, tuple[Any, ...]] = {}
+
+    def watch(site: str, operation: Operation) -> Operation:
+        def watched(*arguments: Any, **named: Any) -> Any:
+            found.setdefault(site, (*arguments, *named.values()))
+            return operation(*arguments, **named)
+
+        return watched
+
+    signals = {
+        tap.name: np.full(tap.shape(_PROBE), tap.reset, np.int64)
+        if tap.loads
+        else integers("sites", tap.shape(_PROBE), tap.format.min, tap.format.max)
+        for tap in method.stimulus
+    }
+    for tap in method.taps:
+        stage, alu = (
+            method.stages[tap.name],
+            Alu(rounding or method.rounding(tap.name), watch, tap.name),
+        )
+        feeds = [signals[feed] for feed in tap.feeds]
+        last = [stage(alu, *feeds, None)] if tap.frame_store else []
+        signals[tap.name] = np.asarray(stage(alu, *feeds, *last))
+    return found
+
+
+def _placed(
+    method: Method, kinds: Sequence[FaultModel], declared: Sequence[Group]
+) -> Iterator[Fault]:
+    """A set of sites gives one fault of a kind. It has the shortest name, and declared words."""
+    sites = calls(method)
+    # A shift that floors whatever the config says does not share a routine with those that round.
+    plain = {
+        site
+        for site, arguments in calls(method, "half_even").items()
+        if site.endswith(".round_shift") and arguments[-1] == "floor"
+    }
+    groups = [
+        (group, {site for site in sites if matches(site, group.patterns)})
+        for group in (*declared, *_families(sites))
+    ]
+    for kind in kinds:
+        fitting = [s for s in sites if matches(s, kind.fits) and kind.applies(*sites[s])]
+        names = {frozenset([site]): site.rpartition(".")[0] for site in fitting}
+        places: dict[frozenset[str], str] = {}
+        for group, members in groups:
+            chosen = members.intersection(fitting)
+            if together := frozenset(chosen - plain or chosen):
+                names.setdefault(together, group.name)
+                if len(together) > 1 or (group in declared and len(members - plain) < 8):
+                    places.setdefault(together, group.where)
+        for together in sorted(names, key=len):
+            where = places.get(together, f"in {names[together]}")
+            yield kind.at(names[together], where, sorted(together))
+
+
+def _families(sites: Iterable[str]) -> Iterator[Group]:
+    """The sites of each tap, those whose paths differ only in a number, and all of them."""
+    taps, numbered = dict[str, None](), dict[str, None]()
+    for site in sites:
+        parts = site.split(".")[:-1]
+        taps[parts[0]] = None
+        for depth in range(1, len(parts) + 1):
+            if (path := re.sub(r"(?<=[_.])\d+", "*", ".".join(parts[:depth]))).count("*"):
+                numbered[path] = None
+    yield from (Group(f"{tap}.*", f"throughout {tap}", [f"{tap}.*"]) for tap in taps)
+    yield from (Group(path, f"in every {path}", [f"{path}.*"]) for path in numbered)
+    yield Group("everywhere", "everywhere", ["*"])

@@ -1,0 +1,148 @@
+"""What the rest of the package knows of an algorithm."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar
+
+from dspmodel.fixed import Array, Rounding
+from dspmodel.frame import Frame, Size
+from dspmodel.pipeline.accuracy import Cost, Proof
+from dspmodel.pipeline.faults import Declaration
+from dspmodel.pipeline.settings import Section, Settings
+from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap
+from dspmodel.pipeline.view import Panel, Viewer
+
+Stage = Callable[..., Array]
+"""`stage(alu, *feeds)` gives one tap, in int64, and changes none of its arguments."""
+
+SUITES = ("smoke", "signoff")
+
+
+@dataclass(frozen=True)
+class Case:
+    """Frames of one size to run from reset."""
+
+    name: str
+    purpose: str
+    frames: Iterable[Array]
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    """Settings that the case runs with, where the user's config left them open."""
+    maps: Signals = field(default_factory=dict)
+    """Calibration maps for all its frames, in place of the config's."""
+
+    def stimuli(self) -> Iterator[Signals]:
+        return ({INPUT: pixels, **self.maps} for pixels in self.frames)
+
+
+def backends_in(package: str, **classes: str) -> Mapping[str, str]:
+    """For `Method.backends`, from `module:Class` within a package, imported on first use."""
+    return {name: f"{package}.{place}" for name, place in classes.items()}
+
+
+class Method(ABC):
+    """An algorithm with all its settings fixed."""
+
+    name: ClassVar[str]
+    schema: ClassVar[type[Settings]]
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]]
+    picture: ClassVar[str]
+    """The tap that is the method's result."""
+    unit: ClassVar[str] = "grey levels"
+    """What the picture's real values, and so its errors, are in."""
+    backends: ClassVar[Mapping[str, str]] = {}
+    """Its implementations other than the model and the ideal: see `backends_in`."""
+    ideal_keys: ClassVar[tuple[str, ...]] = ()
+    """Keys of [precision] that change the ideal too, which a word-length search leaves alone."""
+
+    def __init_subclass__(cls) -> None:
+        """A subclass is another algorithm: its parent's back ends and arguments do not fit it."""
+        for name in ("backends", "proof", "faults"):
+            if name not in vars(cls):
+                setattr(cls, name, vars(Method)[name])
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
+    @classmethod
+    def settle(cls, given: Mapping[str, Any], first: Frame) -> Mapping[str, Any]:
+        """Settings that the first frame decides. `given` are the keys that the user named."""
+        return {}
+
+    @property
+    def precision(self) -> Section:
+        """The config's [precision], which a word-length search varies. It may have no keys."""
+        return Section()
+
+    @cached_property
+    @abstractmethod
+    def stimulus(self) -> Sequence[Tap]:
+        """What goes in: `input`, then any calibration maps and statistics."""
+
+    def maps(self, size: Size) -> Signals:
+        """The calibration maps that the config names, for frames of this size."""
+        return {}
+
+    @cached_property
+    @abstractmethod
+    def taps(self) -> Sequence[Tap]:
+        """What comes out, in data-flow order."""
+
+    @cached_property
+    def signals(self) -> Mapping[str, Tap]:
+        """The stimulus, then the taps, by name."""
+        return {tap.name: tap for tap in (*self.stimulus, *self.taps)}
+
+    @cached_property
+    @abstractmethod
+    def constants(self) -> Sequence[Constant]:
+        """All that a port needs beyond the contract itself."""
+
+    @cached_property
+    @abstractmethod
+    def stages(self) -> Mapping[str, Stage]:
+        """The bit-accurate model: a stage for each tap."""
+
+    @abstractmethod
+    def rounding(self, tap: str) -> Rounding:
+        """How a stage rounds."""
+
+    @abstractmethod
+    def ideal(self, stimulus: Signals, last: Signals | None) -> Signals:
+        """One pass in float64, unrounded, in real units. `last` is its own last result."""
+
+    @abstractmethod
+    def suite(self, name: str, size: Size | None) -> Iterable[Case]:
+        """The cases of one of SUITES, all of one size if that is given."""
+
+    @abstractmethod
+    def viewer(self) -> Viewer:
+        """A fresh viewer for one sequence."""
+
+    @abstractmethod
+    def input_panel(self, pixels: Array) -> Panel:
+        """A frame of the input, as an overview shows it."""
+
+    def faults(self) -> Iterable[Declaration]:
+        """Mistakes peculiar to this method, beyond those that any site or tap can have."""
+        return ()
+
+    def proof(self) -> Proof | None:
+        """Bounds on each tap's range and error over all inputs, if any are known."""
+        return None
+
+    @abstractmethod
+    def operations(self) -> float:
+        """An estimate of the adds, multiplies, compares, shifts and table reads for each pixel."""
+
+    def cost(self, size: Size) -> Cost:
+        """A rough count: the tables, a line of each tap, and a frame of each that stores one."""
+        bits = sum(
+            len(c.value) * c.format.bits for c in self.constants if isinstance(c.value, tuple)
+        )
+        for tap in self.taps:
+            shape = tap.shape(size)
+            bits += tap.format.bits * math.prod(shape if tap.frame_store else shape[1:])
+        return Cost(bits, None)

@@ -1,0 +1,182 @@
+"""One simulated TMS320C50, and the FIFOs that can be wired to its ports."""
+
+import ctypes as ct
+from collections.abc import Iterable
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dspmodel.errors import DspModelError
+from dspmodel.tools.c5x import native
+from dspmodel.tools.c5x.isa import MAPPED_REGISTERS, WORDS
+from dspmodel.tools.c5x.native import NEVER, PAGE_WORDS, UNWRITTEN
+from dspmodel.tools.c5x.program import Program, Space
+
+_PINS = {"INT1": 0, "INT2": 1, "INT3": 2, "INT4": 8, "NMI": -1}
+_PMST_BITS = {"braf": 0, "trm": 1, "ndx": 2, "ram": 4, "ovly": 5}
+
+
+class Stop(IntEnum):
+    """Why a run ended."""
+
+    NOT_STARTED = 0
+    LIMIT = 1  # the cycle count was reached
+    BREAKPOINT = 2
+    BLOCKED = 3  # on a FIFO that is empty or full
+    AHEAD = 4  # BIO cannot be tested until the other chip has caught up
+    HALTED = 5  # in IDLE, or on a branch to itself, with no interrupt to come
+    FAULT = 6
+
+
+class ChipError(DspModelError):
+    """The program did what the chip does not define. The message names the source line."""
+
+
+class Fifo:
+    """A queue of words. A `timed` one joins two ports, and makes each wait for the other."""
+
+    def __init__(self, depth: int, timed: bool = False) -> None:
+        self._words = np.zeros(depth, np.uint16)
+        self._stamps = np.zeros(depth, np.uint64) if timed else None
+        stamps = None if self._stamps is None else self._stamps.ctypes.data
+        self.state = native.FifoState(self._words.ctypes.data, stamps, depth, 0, 0, NEVER, 0)
+
+    def __len__(self) -> int:
+        return int(self.state.written - self.state.read)
+
+    @property
+    def room(self) -> int:
+        return self._words.size - len(self)
+
+    def put(self, words: NDArray[np.uint16]) -> None:
+        """Add words, for which there must be room."""
+        self._words[self._places(self.state.written, words.size)] = words
+        self.state.written += words.size
+
+    def take(self) -> NDArray[np.uint16]:
+        """Remove all the words."""
+        words = self._words[self._places(self.state.read, len(self))]
+        self.state.read = self.state.written
+        return words
+
+    def _places(self, start: int, count: int) -> NDArray[np.int64]:
+        return np.arange(start, start + count) % self._words.size
+
+
+class Chip:
+    """Registers are items, by their lower-case names: `chip["acc"]`, `chip["ar3"] = 5`."""
+
+    def __init__(self, program: Program | None = None, wait_states: int = 0) -> None:
+        """`wait_states` is what external RAM and ports need, whatever the software asks for."""
+        self._core = native.library()
+        self._buffer = ct.create_string_buffer(self._core.c5x_size())
+        self.state = native.ChipState.from_buffer(self._buffer)
+        self.profile = np.zeros(WORDS, native.PROFILE)  # by address; `cycles` leaves out `waited`
+        self.state.decoder = native.decoder().ctypes.data
+        self.state.profile = self.profile.ctypes.data
+        self.state.device_waits = wait_states
+        self._core.c5x_reset(self._buffer)
+        self.ports: dict[int, Fifo] = {}
+        self.program = program or Program([])
+        self["pc"] = self.program.entry
+        for placed in self.program.lines:
+            try:
+                if placed.words:
+                    self.write(placed.space, placed.address, placed.words)
+            except DspModelError as error:
+                raise ChipError(f"{placed.line.place}: {error}") from None
+
+    @property
+    def cycles(self) -> int:
+        return int(self.state.cycles)
+
+    @property
+    def waited(self) -> int:
+        """How many of the cycles were spent waiting on a FIFO."""
+        return int(self.state.waited)
+
+    @property
+    def stop(self) -> Stop:
+        return Stop(self.state.stop)
+
+    def __getitem__(self, name: str) -> int:
+        if name in _PMST_BITS:
+            return self["pmst"] >> _PMST_BITS[name] & 1
+        address = MAPPED_REGISTERS.get(name.upper())
+        registers = self.state.r
+        return int(getattr(registers, name) if address is None else registers.mapped[address])
+
+    def __setitem__(self, name: str, value: int) -> None:
+        if name in _PMST_BITS:
+            name, value = "pmst", self["pmst"] ^ (self[name] ^ value) << _PMST_BITS[name]
+        if name.upper() in MAPPED_REGISTERS:
+            self.state.r.mapped[MAPPED_REGISTERS[name.upper()]] = value
+        else:
+            self[name]  # an unknown name is an error, not a new attribute
+            setattr(self.state.r, name, value)
+        self._core.c5x_remap(self._buffer)
+
+    def read(self, space: Space, address: int) -> int | None:
+        """The word of memory or the register at an address, or None if none was written there."""
+        if space is Space.DATA and 0 <= address < 0x50:
+            return int(self.state.r.mapped[address])
+        cell = int(self._page(space, address)[address % PAGE_WORDS])
+        return None if cell == UNWRITTEN else cell
+
+    def write(self, space: Space, address: int, words: ArrayLike) -> None:
+        """Load words into memory, as a host does while the chip is held."""
+        rest = np.ravel(words).astype(np.int64) & 0xFFFF
+        while rest.size:
+            cells = self._page(space, address)[address % PAGE_WORDS :][: rest.size]
+            cells[:] = rest[: cells.size]
+            address, rest = address + cells.size, rest[cells.size :]
+
+    def _page(self, space: Space, address: int) -> NDArray[np.uint32]:
+        is_memory = (0x60 if space is Space.DATA else 0) <= address < WORDS
+        cells = is_memory and self._core.c5x_page(self._buffer, space, address // PAGE_WORDS)
+        if not cells:
+            raise DspModelError(f"there is no {space.name.lower()} memory at {address:04X}h")
+        return np.frombuffer(cells.contents, np.uint32)
+
+    def words_held(self, space: Space, addresses: range) -> int:
+        """How many words have been loaded or written at these addresses, which end a page."""
+        starts = [addresses.start, *(at for at in addresses[1:] if at % PAGE_WORDS == 0)]
+        cells = (self._page(space, start)[start % PAGE_WORDS :] for start in starts)
+        return sum(int(np.count_nonzero(part != UNWRITTEN)) for part in cells)
+
+    def wire(self, port: int, fifo: Fifo, output: bool) -> None:
+        """Put a FIFO on port PA0..PA15."""
+        self.ports[port] = fifo
+        self.state.ports[port] = native.Port(ct.addressof(fifo.state), output)
+
+    def wire_bio(self, fifo: Fifo, writer: "Chip") -> None:
+        """Pull BIO low while a timed FIFO, which the other chip fills, holds a word."""
+        self.state.bio = ct.addressof(fifo.state)
+        self.state.peer = ct.addressof(writer.state)
+
+    def interrupt(self, pin: str) -> None:
+        """Pulse INT1..INT4 or NMI."""
+        self._core.c5x_interrupt(self._buffer, _PINS[pin])
+
+    def set_breakpoints(self, addresses: Iterable[int]) -> None:
+        self.profile["breakpoint"] = 0
+        self.profile["breakpoint"][list(addresses)] = 1
+
+    def run(self, until: int) -> Stop:
+        """Run until the cycle count reaches `until`, or something stops the chip."""
+        if self._core.c5x_run(self._buffer, until) == Stop.FAULT:
+            cause = self.state.message.decode()
+            raise ChipError(f"{self.place(self.state.address)}: {cause} (cycle {self.cycles})")
+        return self.stop
+
+    def step(self) -> Stop:
+        """Run one instruction, or one repetition of it."""
+        return self.run(self.cycles + 1)
+
+    def place(self, address: int) -> str:
+        """The source line of a program address, for a message."""
+        line = self.program.line_at(address)
+        if line is None:
+            return f"program address {address:04X}h"
+        return f"{line.place}: `{' '.join(line.text.split(';')[0].split())}`"

@@ -1,0 +1,118 @@
+"""Outside programs, the C and HDL sources that we ship, and a cache of what is built from them."""
+
+import ctypes
+import hashlib
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import platformdirs
+
+from dspmodel.errors import DspModelError
+
+
+def sources(folder: str) -> Path:
+    """A folder such as `c_reference` or `sim/rtl`: inside a wheel, or beside the package."""
+    package = Path(__file__).parents[1]
+    bundled = package / "_sources"
+    return (bundled if bundled.is_dir() else package.parent) / folder
+
+
+def environment() -> dict[str, str]:
+    """Ours, with this Python's own programs on the path even if it was never activated."""
+    own, path = str(Path(sys.executable).parent), os.environ.get("PATH", "")
+    return {**os.environ, "PATH": os.pathsep.join(filter(None, [path, own]))}
+
+
+def find(*names: str) -> str | None:
+    """The path of the first of these programs that is installed."""
+    path = environment()["PATH"]
+    return next(filter(None, (shutil.which(name, path=path) for name in names)), None)
+
+
+def require(*names: str) -> str:
+    found = find(*names)
+    if found is None:
+        raise DspModelError(f"{' or '.join(names)} is not installed: see `dspmodel doctor`")
+    return found
+
+
+def compiler() -> list[str]:
+    """The command for the C compiler: $CC, or the usual names."""
+    name, *flags = shlex.split(os.environ.get("CC", "")) or [""]
+    return [require(name) if name else require("cc", "gcc", "clang"), *flags]
+
+
+def run(
+    command: Sequence[str | Path], cwd: Path | None = None, timeout: float | None = None
+) -> str:
+    """Run a program and return all that it printed. Failure is an error that quotes the end."""
+    name = Path(command[0]).name
+    try:
+        done = subprocess.run(
+            command,
+            cwd=cwd,
+            env=environment(),
+            timeout=timeout,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        )
+    except subprocess.TimeoutExpired:
+        raise DspModelError(f"{name} did not finish within {timeout:g} s") from None
+    except OSError as error:
+        raise DspModelError(f"{name} could not be started: {error.strerror}") from None
+    if done.returncode:
+        tail = "\n".join(done.stdout.splitlines()[-30:])
+        raise DspModelError(f"{name} failed with status {done.returncode}:\n{tail}")
+    return done.stdout
+
+
+def cache_root() -> Path:
+    return Path(os.environ.get("DSPMODEL_CACHE") or platformdirs.user_cache_dir("dspmodel"))
+
+
+def cached(name: str, key: Iterable[object], build: Callable[[Path], object]) -> Path:
+    """The folder that `build` fills, built once for each key.
+
+    A Path in the key stands for the file's name and contents, anything else for its repr. The
+    folder is moved into place when it is whole, so builds may be interrupted or run at once.
+    """
+    digest = hashlib.sha256(platform.machine().encode())
+    for part in key:
+        named = (part.name, part.read_bytes()) if isinstance(part, Path) else part
+        digest.update(repr(named).encode() + b"\0")
+    folder = cache_root().absolute() / f"{name}-{digest.hexdigest()[:20]}"
+    if not folder.is_dir():
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder.parent, prefix="building-") as scratch:
+            fresh = Path(scratch, name)
+            fresh.mkdir()
+            build(fresh)
+            try:
+                fresh.rename(folder)
+            except OSError:
+                if not folder.is_dir():  # otherwise another process got there first
+                    raise
+    return folder
+
+
+def shared_library(name: str, files: Sequence[Path], flags: Sequence[str] = ()) -> ctypes.CDLL:
+    """Compile the `.c` files among `files`, or reuse the build, and load it. List headers too."""
+    command = [*compiler(), "-O2", "-fPIC", "-shared", *flags]
+    includes = sorted({f"-I{file.absolute().parent}" for file in files})
+    units = [file.absolute() for file in files if file.suffix == ".c"]
+    folder = cached(
+        name,
+        [command, *files],
+        lambda out: run([*command, *includes, *units, "-o", out / "library.so"]),
+    )
+    return ctypes.CDLL(str(folder / "library.so"))
