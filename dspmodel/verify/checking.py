@@ -14,7 +14,7 @@ from dspmodel.vectors import VectorCase, VectorSet, open_vectors
 from dspmodel.verify.comparison import compare
 from dspmodel.verify.evidence import Diagnosis, Evidence, Place
 from dspmodel.verify.picture import draw_difference
-from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
+from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
 from dspmodel.verify.scope import Names, Scope
 from dspmodel.verify.verdict import CaseResult, Verdict
 
@@ -44,13 +44,13 @@ def verify_port(
     vectors = vectors if isinstance(vectors, VectorSet) else open_vectors(vectors)
     scope = Scope.of(cases, taps, stage, start, tolerance)
     selected = scope.select(vectors)
-    verdict = Verdict(vectors, scope, troubles=_damage(vectors, ""), untried=port.untried)
+    verdict = Verdict(vectors, scope, problems=_damage(vectors, ""), untried=port.untried)
     with closing(port):
         port.prepare(vectors, [case.name for case in selected], scope.singled_out)
         evidence = []
         for case in progress(selected, len(selected), unit="case"):
             if damage := _damage(vectors, case.name):
-                verdict.cases.append(CaseResult(case, troubles=damage))
+                verdict.cases.append(CaseResult(case, problems=damage))
                 continue
             job = scope.job(case, alone=port.runs_stages)
             result, seen = _judge(case, job, port.run(job), scope)
@@ -64,11 +64,11 @@ def verify_port(
     return verdict
 
 
-def _damage(vectors: VectorSet, folder: str) -> list[Trouble]:
+def _damage(vectors: VectorSet, folder: str) -> list[Problem]:
     try:
         vectors.check(folder)
     except DspModelError as error:
-        return [Trouble("damaged", str(error))]
+        return [Problem("damaged", str(error))]
     return []
 
 
@@ -76,8 +76,8 @@ def _judge(
     case: VectorCase, job: Job, response: Response, scope: Scope
 ) -> tuple[CaseResult, Evidence]:
     """Compare everything in scope that the port gave. Two copies of a tap must both match."""
-    result = CaseResult(case, troubles=list(response.troubles), notes=list(response.notes))
-    cut_off = any(trouble.kind in ("crash", "hang", "overrun") for trouble in response.troubles)
+    result = CaseResult(case, problems=list(response.problems), notes=list(response.notes))
+    cut_off = any(problem.kind in ("crash", "hang", "overrun") for problem in response.problems)
     matched, wrong = set(), dict[str, Words]()
     for name, tap in case.method.signals.items():
         copies = [words for words in response.words if words.tap == name]
@@ -95,10 +95,10 @@ def _judge(
                 wrong.setdefault(name, words)
             elif found.matches:
                 matched.add(name)
-    accounted = {words.tap for words in response.words} | {t.tap for t in response.troubles}
-    stopped = cut_off or any(trouble.kind == "unsuited" for trouble in response.troubles)
+    accounted = {words.tap for words in response.words} | {t.tap for t in response.problems}
+    stopped = cut_off or any(problem.kind == "unsuited" for problem in response.problems)
     if (absent := [name for name in job.outputs if name not in accounted]) and not stopped:
-        result.troubles.append(Trouble("missing", f"nothing was given for {', '.join(absent)}"))
+        result.problems.append(Problem("missing", f"nothing was given for {', '.join(absent)}"))
     return result, Evidence(case, job, frozenset(matched - wrong.keys()), wrong)
 
 
@@ -107,7 +107,7 @@ def _illustrate(verdict: Verdict, evidence: Sequence[Evidence], port: Port) -> N
     verdict.picture = draw_difference(evidence, verdict.cases)
     jobs = {seen.case.name: seen.job for seen in evidence}
     for result in verdict.cases:
-        if result.verdict == "fail" or any(t.kind in ("hang", "crash") for t in result.troubles):
+        if result.verdict == "fail" or any(t.kind in ("hang", "crash") for t in result.problems):
             result.notes += port.trace(jobs[result.case.name])
             return
 

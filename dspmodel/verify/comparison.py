@@ -10,7 +10,7 @@ import numpy as np
 from dspmodel.fixed import Array
 from dspmodel.pipeline.taps import Tap
 from dspmodel.verify.evidence import Place
-from dspmodel.verify.ports.base import Kind, Trouble, Words
+from dspmodel.verify.ports.base import Problem, ProblemKind, Words
 
 
 @dataclass
@@ -26,11 +26,16 @@ class Comparison:
     largest: int = 0
     """The greatest error of a known word."""
     first: Place | None = None
-    troubles: list[Trouble] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def troubles(self) -> list[Problem]:
+        """The released name of `problems`."""
+        return self.problems
 
     @property
     def matches(self) -> bool:
-        return self.words == self.expected_words and not self.troubles
+        return self.words == self.expected_words and not self.problems
 
 
 def compare(
@@ -61,7 +66,7 @@ def compare(
     def start(words: Array) -> str:
         return f"first at {describe(place(int(words.argmax())), tap)}"
 
-    texts: dict[Kind, str] = {}
+    texts: dict[ProblemKind, str] = {}
     if off.any():
         beyond = f" by more than {allowance}" if allowance else ""
         texts["mismatch"] = f"{found(off)} differ{beyond}, at most by {result.largest:,}"
@@ -70,11 +75,11 @@ def compare(
     if wide.any():
         texts["too-wide"] = f"{found(wide)} are too wide for {_range(tap)}, {start(wide)}"
     if result.words != expected.size and not excused:
-        kind: Kind = "long" if result.words > count else "short" if result.words else "empty"
+        kind: ProblemKind = "long" if result.words > count else "short" if result.words else "empty"
         texts[kind] = _length(kind, result.words, expected.shape)
     elif given.shape and expected.size and not _is_raster(given.shape, expected.shape):
         texts["shape"] = f"its shape is {given.shape}, and should be {expected.shape}"
-    result.troubles = [Trouble(kind, text, tap.name) for kind, text in texts.items()]
+    result.problems = [Problem(kind, text, tap.name) for kind, text in texts.items()]
     if result.differences:
         result.first = place(int(wrong.argmax()))
     elif texts.keys() & {"short", "long"}:

@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from dspmodel.output import output_file
-from dspmodel.verify.text import case_troubles, explanation
+from dspmodel.verify.text import case_problems, explanation
 from dspmodel.verify.verdict import Outcome, Verdict
 
 _NAME = "dspmodel verify"
@@ -19,12 +19,12 @@ Entries = Mapping[str, tuple[Outcome, Sequence[str]]]
 def write_junit(path: Path, verdict: Verdict) -> None:
     """A test for each case that was run."""
     entries: dict[str, tuple[Outcome, Sequence[str]]] = {}
-    if verdict.troubles:
-        entries["vector set"] = ("incomplete", [trouble.text for trouble in verdict.troubles])
+    if verdict.problems:
+        entries["vector set"] = ("incomplete", [problem.text for problem in verdict.problems])
     for result in verdict.cases:
         is_first = verdict.first is not None and verdict.first.case == result.case.name
         cause = explanation(verdict) if is_first else ()
-        entries[result.case.name] = (result.verdict, [*cause, *case_troubles(result)])
+        entries[result.case.name] = (result.verdict, [*cause, *case_problems(result)])
     _write(path, entries, verdict.summary)
 
 

@@ -5,35 +5,35 @@ from collections.abc import Iterator, Sequence
 from dspmodel.verify.comparison import describe
 from dspmodel.verify.verdict import CaseResult, Verdict
 
-_TROUBLES_SHOWN = 4
+_PROBLEMS_SHOWN = 4
 
 
 def as_text(verdict: Verdict) -> str:
-    """A line for each case with its troubles below it, then the cause, and last the verdict."""
+    """A line for each case with its problems below it, then the cause, and last the verdict."""
     lines = [f"Checking {verdict.port['name']} against {verdict.vectors.path}"]
-    lines += [trouble.text for trouble in verdict.troubles]
+    lines += [problem.text for problem in verdict.problems]
     width, before = max(len(result.case.name) for result in verdict.cases), list[str]()
     for result in verdict.cases:
-        troubles = list(case_troubles(result))
+        problems = list(case_problems(result))
         extent = f"{result.case.frames:3} of {result.case.size}"
         label = f"{result.case.name:{width}}  {extent:16}  {result.verdict}"
-        if troubles and troubles == before:
+        if problems and problems == before:
             lines.append(f"{label}, likewise")
         else:
-            lines += [label, *("    " + line.replace("\n", "\n    ") for line in _some(troubles))]
-        before = troubles
+            lines += [label, *("    " + line.replace("\n", "\n    ") for line in _some(problems))]
+        before = problems
     notes = dict.fromkeys(note for r in verdict.cases if r.verdict != "pass" for note in r.notes)
     if advice := [*explanation(verdict), *notes]:
         lines += ["", *advice]
     return "\n".join([*lines, "", *_coverage(verdict), *verdict.caveats, verdict.summary])
 
 
-def case_troubles(result: CaseResult) -> Iterator[str]:
-    for trouble in result.troubles:
-        yield f"{trouble.tap}: {trouble.text}" if trouble.tap else trouble.text
+def case_problems(result: CaseResult) -> Iterator[str]:
+    for problem in result.problems:
+        yield f"{problem.tap}: {problem.text}" if problem.tap else problem.text
     for found in result.comparisons:
         origin = f" ({found.origin})" if found.origin else ""
-        yield from (f"{found.tap}{origin}: {trouble.text}" for trouble in found.troubles)
+        yield from (f"{found.tap}{origin}: {problem.text}" for problem in found.problems)
 
 
 def explanation(verdict: Verdict) -> Iterator[str]:
@@ -69,7 +69,7 @@ def _coverage(verdict: Verdict) -> Iterator[str]:
         yield f"Not named as a case or tap, so not read: {', '.join(_some(ignored, 12))}"
 
 
-def _some(items: Sequence[str], limit: int = _TROUBLES_SHOWN) -> Sequence[str]:
+def _some(items: Sequence[str], limit: int = _PROBLEMS_SHOWN) -> Sequence[str]:
     if len(items) <= limit + 1:
         return items
     return [*items[:limit], f"and {len(items) - limit} more"]

@@ -10,10 +10,11 @@ from dspmodel.vectors import VectorCase, VectorSet
 from dspmodel.vectors.reader import provenance
 from dspmodel.verify.comparison import Comparison, coordinates, counted
 from dspmodel.verify.evidence import Diagnosis, Place
-from dspmodel.verify.ports.base import Trouble
+from dspmodel.verify.ports.base import Problem
 from dspmodel.verify.scope import EVERY_PICTURE, Scope
 
 Outcome = Literal["pass", "fail", "incomplete"]
+_KEYS = {"problems": "troubles"}
 STATUS = {"pass": 0, "fail": 1, "incomplete": 2}
 
 
@@ -28,19 +29,24 @@ class CaseResult:
     case: VectorCase
     comparisons: list[Comparison] = field(default_factory=list)
     """In data-flow order."""
-    troubles: list[Trouble] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
     """Those that do not belong to one comparison."""
     notes: list[str] = field(default_factory=list)
     echoes: set[tuple[str, str]] = field(default_factory=set)
     """Each output whose right value is that of one of the port's inputs, with that input."""
 
     @property
+    def troubles(self) -> list[Problem]:
+        """The released name of `problems`."""
+        return self.problems
+
+    @property
     def verdict(self) -> Outcome:
-        troubles = [*self.troubles, *(t for found in self.comparisons for t in found.troubles)]
-        if any(trouble.fails for trouble in troubles):
+        problems = [*self.problems, *(t for found in self.comparisons for t in found.problems)]
+        if any(problem.fails for problem in problems):
             return "fail"
         whole = all(found.matches for found in self.comparisons)
-        return "pass" if whole and self.checked and not troubles else "incomplete"
+        return "pass" if whole and self.checked and not problems else "incomplete"
 
     @property
     def checked(self) -> dict[str, int]:
@@ -56,7 +62,7 @@ class CaseResult:
 
     def to_dict(self) -> dict[str, Any]:
         taps = [
-            {key: value for key, value in asdict(found).items() if key != "first"}
+            {_KEYS.get(key, key): value for key, value in asdict(found).items() if key != "first"}
             for found in self.comparisons
         ]
         return {
@@ -65,7 +71,7 @@ class CaseResult:
             "size": str(self.case.size),
             "frames": self.case.frames,
             "taps": taps,
-            "troubles": [asdict(trouble) for trouble in self.troubles],
+            "troubles": [asdict(problem) for problem in self.problems],
             "notes": [] if self.verdict == "pass" else self.notes,
         }
 
@@ -76,18 +82,23 @@ class Verdict:
     scope: Scope
     port: dict[str, Any] = field(default_factory=dict)
     cases: list[CaseResult] = field(default_factory=list)
-    troubles: list[Trouble] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
     """Those of the vector set as a whole."""
     untried: Sequence[str] = ()
     diagnosis: Diagnosis | None = None
     picture: Picture | None = None
 
     @property
+    def troubles(self) -> list[Problem]:
+        """The released name of `problems`."""
+        return self.problems
+
+    @property
     def verdict(self) -> Outcome:
         outcomes = {result.verdict for result in self.cases}
         if "fail" in outcomes:
             return "fail"
-        return "pass" if outcomes == {"pass"} and not self.troubles else "incomplete"
+        return "pass" if outcomes == {"pass"} and not self.problems else "incomplete"
 
     def __bool__(self) -> bool:
         """True only for a pass, so that `assert verify_port(...)` means what it seems to."""
@@ -131,7 +142,7 @@ class Verdict:
         else:
             fates = {"fail": "failed", "incomplete": "could not be checked in full"}
             parts = [f"{outcomes.count(o)} of {total} {fates[o]}" for o in fates if o in outcomes]
-            text = "; ".join(parts + ["the vector set is damaged"] * bool(self.troubles))
+            text = "; ".join(parts + ["the vector set is damaged"] * bool(self.problems))
         if tolerance:
             limits = ", ".join(
                 f"{amount} on {'every picture' if name == EVERY_PICTURE else name}"
@@ -165,7 +176,7 @@ class Verdict:
             "words": self.words,
             "unchecked": self.unchecked,
             "caveats": self.caveats,
-            "troubles": [asdict(trouble) for trouble in self.troubles],
+            "troubles": [asdict(problem) for problem in self.problems],
             "cases": [result.to_dict() for result in self.cases],
             "picture": self.picture
             and {

@@ -72,7 +72,7 @@ def verify(cli, tmp_path):
             record=record,
             text=done.out + done.err,
             cases={case["name"]: case["verdict"] for case in cases},
-            kinds={trouble["kind"] for each in holders for trouble in each.get("troubles", [])},
+            kinds={problem["kind"] for each in holders for problem in each.get("troubles", [])},
         )
 
     return run

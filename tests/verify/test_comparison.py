@@ -13,7 +13,7 @@ EXPECTED = np.arange(-12, 12).reshape(2, 3, 4)
 
 
 def kinds(words, **options):
-    return {trouble.kind for trouble in compare("c", TAP, EXPECTED, words, **options).troubles}
+    return {problem.kind for problem in compare("c", TAP, EXPECTED, words, **options).problems}
 
 
 @given(st.integers(0, 23), st.integers(-(2**63) + 12, 2**63 - 13).filter(bool))

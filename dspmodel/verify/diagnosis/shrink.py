@@ -94,7 +94,7 @@ def _run(evidence: Evidence, name: str, port: Port, frames: Array) -> _Failure |
         return None
     right = np.ravel([each[name] for each in run])
     words = next((words for words in response.words if words.tap == name), None)
-    if response.troubles or words is None or words.values.shape != right.shape:
+    if response.problems or words is None or words.values.shape != right.shape:
         return None
     places = np.flatnonzero((words.values != right) & ~words.unknown)
     if not places.size:

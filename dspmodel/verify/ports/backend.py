@@ -12,7 +12,7 @@ from dspmodel.pipeline.backend import Backend
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.runner import BACKENDS, open_backend
 from dspmodel.vectors import VectorSet
-from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
+from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
 
 Opener = Callable[[Method, Collection[str] | None], Backend]
 
@@ -38,18 +38,18 @@ class BackendPort(Port):
         try:
             backend = self._open(job.method, self._wanted)
         except DspModelError as error:
-            return Response(troubles=[Trouble("unsuited", str(error))])
+            return Response(problems=[Problem("unsuited", str(error))])
         stimuli = ({name: v[n, ...] for name, v in job.inputs.items()} for n in range(job.frames))
         frames: dict[str, list[Array]] = {tap.name: [] for tap in job.method.taps}
-        troubles = []
+        problems = []
         try:
             for signals in backend.run(stimuli):
                 for name in frames.keys() & signals.keys():
                     frames[name].append(np.ravel(signals[name]))
         except DspModelError as error:
-            troubles.append(Trouble("crash", str(error)))
+            problems.append(Problem("crash", str(error)))
         words = [_words(name, np.concatenate(parts)) for name, parts in frames.items() if parts]
-        return Response(words, troubles)
+        return Response(words, problems)
 
 
 def _words(tap: str, values: Array) -> Words:

@@ -13,7 +13,7 @@ from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import Tap
 from dspmodel.vectors import VectorSet
 
-Kind = Literal[
+ProblemKind = Literal[
     # The port is wrong.
     "mismatch",
     "unknown-bits",
@@ -37,10 +37,10 @@ FAILURES = ("mismatch", "unknown-bits", "too-wide", "short", "long", "shape", "p
 
 
 @dataclass(frozen=True)
-class Trouble:
+class Problem:
     """Something that stands in the way of a pass."""
 
-    kind: Kind
+    kind: ProblemKind
     text: str
     tap: str | None = None
 
@@ -112,7 +112,7 @@ class Response:
     """What came of a job. Words that arrived before a crash or a hang are still compared."""
 
     words: Sequence[Words] = ()
-    troubles: Sequence[Trouble] = ()
+    problems: Sequence[Problem] = ()
     notes: Sequence[str] = field(default=(), compare=False)
     """Advice that is shown if the case does not pass."""
 
@@ -121,7 +121,7 @@ class Port(ABC):
     """An implementation under test.
 
     What stops every case, such as a compile error, is a DspModelError. What stops one case is a
-    Trouble in its response, so that the others still run.
+    Problem in its response, so that the others still run.
     """
 
     runnable = True

@@ -9,7 +9,7 @@ from dspmodel.methods.enhancer.backends.c50 import host
 from dspmodel.methods.enhancer.backends.c50.firmware import Firmware
 from dspmodel.tools.c5x.board import Board
 from dspmodel.tools.c5x.chip import ChipError
-from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
+from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
 from dspmodel.verify.ports.process import hashes
 
 _WORD_BITS = 16
@@ -29,7 +29,7 @@ class C50Port(Port):
     def run(self, job: Job) -> Response:
         sinks = _sinks(job)
         if obstacle := _obstacle(job, sinks):
-            return Response(troubles=[Trouble("unsuited", obstacle)])
+            return Response(problems=[Problem("unsuited", obstacle)])
         board = self._firmware(job).boot()
         for frame in range(job.frames):
             inputs = {name: values[frame, ...] for name, values in job.inputs.items()}
@@ -40,7 +40,7 @@ class C50Port(Port):
         try:
             rested = host.run_to_rest(board, job.size, sum(due.values()))
         except ChipError as error:
-            crash = Trouble("crash", str(error))
+            crash = Problem("crash", str(error))
         given = {name: board.collect(port) for name, port in sinks.items()}
         words = [
             Words.of(name, host.tap_values(values, job.method.signals[name].format))
@@ -82,4 +82,4 @@ def _unfinished(board: Board, words: list[Words], rested: bool) -> Response:
     state = f"{host.whereabouts(board)}; {board.unread} words of the source are unread"
     if rested:
         return Response(words, notes=[f"When the firmware stopped, {state}."])
-    return Response(words, [Trouble("hang", f"the firmware does not finish: {state}")])
+    return Response(words, [Problem("hang", f"the firmware does not finish: {state}")])

@@ -9,7 +9,7 @@ from typing import Any
 from dspmodel.errors import DspModelError
 from dspmodel.io.dumps import ReadOptions
 from dspmodel.vectors import VectorSet, manifest
-from dspmodel.verify.ports.base import Job, Port, Response, Trouble
+from dspmodel.verify.ports.base import Job, Port, Problem, Response
 from dspmodel.verify.ports.files import DumpReader, entries
 
 
@@ -28,7 +28,7 @@ class Dumps(Port):
         self._reader = DumpReader(vectors, self._options, taps)
         self._single = None if self._path.is_dir() else self._identify(vectors, cases, taps)
         self._flat = len(cases) == 1 and not (self._path / cases[0]).is_dir()
-        self._strays: list[Trouble] = []
+        self._strays: list[Problem] = []
         if self._path.is_dir() and not self._flat:
             self._survey(vectors)
 
@@ -51,13 +51,13 @@ class Dumps(Port):
             return replace(self._reader.read(files), notes=[hint])
         folder = self._path if self._flat else self._path / job.name
         response = self._reader.read_entries(entries(folder) if folder.is_dir() else [], job)
-        troubles = [*response.troubles, *self._strays]
-        if not response.words and not response.troubles:
+        problems = [*response.problems, *self._strays]
+        if not response.words and not response.problems:
             text = f"no matching files: expected {self._path / 'CASE' / 'TAP.EXT'}"
-            troubles.append(Trouble("missing", text))
+            problems.append(Problem("missing", text))
         hint = "To check only part of the set, narrow it with --case, --tap or --stage."
         whole = set(job.outputs) <= {words.tap for words in response.words}
-        return Response(response.words, troubles, [] if whole or response.troubles else [hint])
+        return Response(response.words, problems, [] if whole or response.problems else [hint])
 
     def _refuse_vector_set(self, cases: Sequence[str]) -> None:
         """This set or any other, whole or in part: what is in one came from the model."""
@@ -89,7 +89,7 @@ class Dumps(Port):
         for path in entries(self._path):
             if path.name not in cases and self._reader.pass_over(path, str(path), signals):
                 text = f"{path} belongs to no case; move it into a case's folder"
-                self._strays.append(Trouble("stray", text))
+                self._strays.append(Problem("stray", text))
 
 
 def _case_names(folder: Path) -> list[str]:

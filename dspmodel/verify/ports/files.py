@@ -11,7 +11,7 @@ from dspmodel.io.pictures import LOSSLESS_SUFFIXES
 from dspmodel.output import sha256
 from dspmodel.pipeline.taps import Tap
 from dspmodel.vectors import VectorSet
-from dspmodel.verify.ports.base import Job, Response, Trouble, Words
+from dspmodel.verify.ports.base import Job, Problem, Response, Words
 
 _SHAPED = (".npy", *LOSSLESS_SUFFIXES)
 """Files whose shape means something. In text, the number of words on a line does not."""
@@ -36,23 +36,23 @@ class DumpReader:
 
     def read(self, files: Iterable[tuple[Tap, Path]], root: Path | None = None) -> Response:
         """Each file as its tap. Messages name files from `root`."""
-        words, troubles = [], []
+        words, problems = [], []
         for tap, path in files:
             self._refuse_golden(tap, path)
             origin = str(path.relative_to(root) if root else path)
             if not path.is_file():
-                troubles.append(Trouble("unreadable", f"{origin}: is not a file", tap.name))
+                problems.append(Problem("unreadable", f"{origin}: is not a file", tap.name))
                 continue
             try:
                 self.hashes[origin] = sha256(path)
                 dump = read_dump(path, tap.format, self._options)
             except (DspModelError, OSError) as error:
                 text = str(error).replace(str(path), origin)
-                troubles.append(Trouble("unreadable", text, tap.name))
+                problems.append(Problem("unreadable", text, tap.name))
                 continue
             shape = dump.shape if path.suffix.lower() in _SHAPED else None
             words.append(Words(tap.name, dump.values.ravel(), dump.unknown.ravel(), origin, shape))
-        return Response(words, troubles)
+        return Response(words, problems)
 
     def read_entries(self, entries: Iterable[Path], job: Job, root: Path | None = None) -> Response:
         """The files that are named TAP.EXT. One that looks like a misspelt dump bars a pass."""
@@ -64,11 +64,11 @@ class DumpReader:
                     text = (
                         f"{origin} is not named as a tap; call it {meant}{path.suffix} or move it"
                     )
-                    strays.append(Trouble("stray", text))
+                    strays.append(Problem("stray", text))
             elif not self._only or path.stem in self._only:
                 files.append((signals[path.stem], path))
         response = self.read(files, root)
-        return replace(response, troubles=[*response.troubles, *strays])
+        return replace(response, problems=[*response.problems, *strays])
 
     def pass_over(self, path: Path, origin: str, signals: Mapping[str, Tap]) -> str | None:
         """Note an entry as not read; or, if it seems meant as a tap in scope, give that name."""

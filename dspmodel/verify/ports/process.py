@@ -15,7 +15,7 @@ from pathlib import Path
 from dspmodel.errors import DspModelError
 from dspmodel.output import sha256
 from dspmodel.tools import toolchain
-from dspmodel.verify.ports.base import Job, Trouble
+from dspmodel.verify.ports.base import Job, Problem
 
 _QUOTED_BYTES, _QUOTED_LINES = 4000, 12
 _INCLUDE = re.compile(r"""[#`][ \t]*include[ \t]*["<]([^">\0\n]{1,200})[">]""")
@@ -98,7 +98,7 @@ def supervise(
     variables: Mapping[str, str] | None = None,
     leaves: str | None = None,
     complaint: re.Pattern[bytes] | None = None,
-) -> Trouble | None:
+) -> Problem | None:
     """Run to the end or the time limit. Whatever it started is then killed with it.
 
     A program that ends without the file that it `leaves` has crashed, whatever its status. So has
@@ -130,14 +130,14 @@ def supervise(
         last = log.read().decode(errors="replace").strip().splitlines()[-_QUOTED_LINES:]
     quote = "".join(f"\n| {_CONTROL.sub(' ', line)}" for line in last)
     if status is None:
-        return Trouble("hang", f"hung: it was killed after {seconds:g} s (see --timeout){quote}")
+        return Problem("hang", f"hung: it was killed after {seconds:g} s (see --timeout){quote}")
     if status:
-        return Trouble("crash", f"{_ending(status)}{quote}")
+        return Problem("crash", f"{_ending(status)}{quote}")
     if leaves and not (folder / leaves).is_file():
-        return Trouble("crash", f"stopped before its end{quote}")
+        return Problem("crash", f"stopped before its end{quote}")
     if said:
         line = _CONTROL.sub(" ", said[:_QUOTED_BYTES].decode(errors="replace").strip())
-        return Trouble("crash", f"reported an error of its own\n| {line}")
+        return Problem("crash", f"reported an error of its own\n| {line}")
     return None
 
 

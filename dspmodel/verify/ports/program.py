@@ -58,7 +58,7 @@ class ProgramPort(Port):
         with fresh_folder() as folder:
             self._stage(job, folder)
             staged = {path.name for path in folder.iterdir()}
-            trouble = supervise(
+            problem = supervise(
                 ["/bin/sh", "-c", self._anchored(job, staged)],
                 folder,
                 time_limit(job, self._timeout, base=20),
@@ -70,9 +70,9 @@ class ProgramPort(Port):
             )
             written = [path for path in entries(folder) if path.name not in staged]
             response = self._reader.read_entries(written, job, folder)
-        if trouble is None:
+        if problem is None:
             return response
-        return replace(response, troubles=[trouble, *response.troubles])
+        return replace(response, problems=[problem, *response.problems])
 
     def _stage(self, job: Job, folder: Path) -> None:
         """Write the stimulus, the coefficients and a description of the case."""

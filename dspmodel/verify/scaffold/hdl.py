@@ -18,7 +18,7 @@ from dspmodel.verify.ports.rtl.plan import (
     input_pins,
     output_pins,
 )
-from dspmodel.verify.ports.rtl.suitability import objection
+from dspmodel.verify.ports.rtl.suitability import incompatibility
 from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, check_top, verilog_literal, vhdl_literal
 from dspmodel.verify.scaffold.data import TEMPLATES, write_words
 from dspmodel.verify.scope import Scope
@@ -53,7 +53,7 @@ def write_hdl_bench(
     for case in cases:
         job = scope.job(case)
         plan = _sized(connect(job, wiring, None), job.outputs if scope.singled_out else None)
-        if reason := objection(vectors, job, plan, wiring):
+        if reason := incompatibility(vectors, job, plan, wiring):
             raise DspModelError(f"case {case.name}: {reason}")
         runs.append(_Run(case.name, job.frames, plan))
         same_pins = (_inputs(plan), _outputs(plan)) == (

@@ -8,7 +8,7 @@ from dspmodel.pipeline.runner import ModelBackend
 from dspmodel.verify import verify_port
 from dspmodel.verify.diagnosis import causes
 from dspmodel.verify.diagnosis.screen import Screen
-from dspmodel.verify.ports.base import Port, Response, Trouble, Words
+from dspmodel.verify.ports.base import Port, Problem, Response, Words
 
 OUTPUTS = ("enhanced", "levels")
 CONFIG = {"segment": {"r": [0.9]}}
@@ -214,7 +214,7 @@ def test_a_cause_must_not_predict_a_difference_in_a_case_that_passed(tmp_path):
 def test_a_port_of_one_size_is_not_shrunk_to_another(vectors):
     class Fixed(NumpyPort):
         def run(self, job):
-            refused = Response(troubles=[Trouble("unsuited", "it is built for 16x13")])
+            refused = Response(problems=[Problem("unsuited", "it is built for 16x13")])
             return super().run(job) if job.size == (13, 16) else refused
 
     assert "16x13" in diagnosed(vectors, Fixed("wrap", runnable=True)).shrunk.text

@@ -16,7 +16,7 @@ from dspmodel.errors import DspModelError
 from dspmodel.pipeline.taps import Constant
 from dspmodel.tools import toolchain
 from dspmodel.vectors.packages import packages
-from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
+from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
 from dspmodel.verify.ports.process import (
     fresh_folder,
     hashes,
@@ -73,7 +73,7 @@ class CPort(Port):
         with fresh_folder() as folder, _runnable_here():
             for name, values in {**given, **job.inputs}.items():
                 values.astype(np.int32).tofile(folder / f"{name}.i32")
-            trouble = supervise(
+            problem = supervise(
                 [program, *map(str, arguments)],
                 folder,
                 time_limit(job, self._timeout, base=10),
@@ -81,10 +81,10 @@ class CPort(Port):
                 leaves="finished",
             )
             words = [each for tap in job.computed if (each := _written(folder, tap.name))]
-        if trouble and (overrun := re.search(r"\| (overrun: .*)\Z", trouble.text)):
-            trouble = Trouble("overrun", f"buffer {overrun[1]}")
+        if problem and (overrun := re.search(r"\| (overrun: .*)\Z", problem.text)):
+            problem = Problem("overrun", f"buffer {overrun[1]}")
         notes = [_GAP_HINT] if any(each.unknown.any() for each in words) else []
-        return Response(words, [trouble] if trouble else [], notes)
+        return Response(words, [problem] if problem else [], notes)
 
     def close(self) -> None:
         self._programs.clear()

@@ -18,11 +18,11 @@ from dspmodel.tools import toolchain
 from dspmodel.vectors import VectorSet
 from dspmodel.vectors.writer import write_constants
 from dspmodel.verify.ports import process
-from dspmodel.verify.ports.base import Job, Port, Response, Trouble, Words
+from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
 from dspmodel.verify.ports.rtl import simulators
 from dspmodel.verify.ports.rtl.plan import Plan, connect, driven, facts, input_pins
 from dspmodel.verify.ports.rtl.simulators import HEADERS, VERILOG, VHDL, Design, Model
-from dspmodel.verify.ports.rtl.suitability import objection, unloaded_statistics
+from dspmodel.verify.ports.rtl.suitability import incompatibility, unloaded_statistics
 from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, WiringLike, check_top
 
 _BENCH = Path(__file__).parent / "bench" / "dspmodel_bench.py"
@@ -84,21 +84,21 @@ class RtlPort(Port):
         """At full rate, where a pipeline's hazards show, and then again with random stalls."""
         model = self._model(job)
         plan = self._plan(job, model)
-        if reason := objection(self._vectors, job, plan, self._wiring, self._loaded(job)):
-            return Response(troubles=[Trouble("unsuited", reason)])
+        if reason := incompatibility(self._vectors, job, plan, self._wiring, self._loaded(job)):
+            return Response(problems=[Problem("unsuited", reason)])
         self.loads_statistics = not unloaded_statistics(job, plan)
         self.runnable = self._knows_size(plan)
         first = self._simulate(job, model, plan, stalls=False)
-        crashed = any(trouble.kind == "crash" for trouble in first.troubles)
+        crashed = any(problem.kind == "crash" for problem in first.problems)
         notes = [] if self.runnable or crashed else [_SIZE_HINT]
-        if first.troubles or not self._wiring.stalls:
+        if first.problems or not self._wiring.stalls:
             return replace(first, notes=notes)
         second = self._simulate(job, model, plan, stalls=True)
         steady = {words.tap: words for words in first.words}
         others = [words for words in second.words if not _same(words, steady[words.tap])]
-        if others or second.troubles:
+        if others or second.problems:
             notes.append(_STALL_HINT)
-        return Response([*first.words, *others], second.troubles, notes)
+        return Response([*first.words, *others], second.problems, notes)
 
     def trace(self, job: Job) -> Sequence[str]:
         model = self._model(job)
@@ -200,18 +200,18 @@ class RtlPort(Port):
             try:
                 outcome = json.loads((folder / "outcome.json").read_text())
             except (OSError, ValueError):
-                return Response(troubles=endings)
+                return Response(problems=endings)
         response = _response(outcome, _PACES[stalls])
-        return replace(response, troubles=[*response.troubles, *endings])
+        return replace(response, problems=[*response.problems, *endings])
 
 
 def _response(outcome: dict[str, Any], pace: str) -> Response:
     for kind, text in outcome["troubles"]:
         if kind == "wiring":
             raise DspModelError(text)
-    troubles = [Trouble(kind, f"{pace}: {text}") for kind, text in outcome["troubles"]]
-    if any(trouble.kind == "unsuited" for trouble in troubles):
-        return Response(troubles=troubles)
+    problems = [Problem(kind, f"{pace}: {text}") for kind, text in outcome["troubles"]]
+    if any(problem.kind == "unsuited" for problem in problems):
+        return Response(problems=problems)
     words = [
         Words(
             tap,
@@ -221,7 +221,7 @@ def _response(outcome: dict[str, Any], pace: str) -> Response:
         )
         for tap, values in outcome["words"].items()
     ]
-    return Response(words, troubles)
+    return Response(words, problems)
 
 
 def _same(a: Words, b: Words) -> bool:

@@ -12,7 +12,7 @@ from dspmodel.verify.ports.rtl.plan import Plan
 from dspmodel.verify.ports.rtl.wiring import Wiring
 
 
-def objection(
+def incompatibility(
     vectors: VectorSet, job: Job, plan: Plan, wiring: Wiring, loaded: Collection[str] = ()
 ) -> str | None:
     """Why the job does not suit the design. `loaded` are constants that it takes from files."""

@@ -24,7 +24,7 @@ _COINCIDENCES = 24
 
 
 class StopError(Exception):
-    """Ends the run. The arguments are a kind of trouble and its text."""
+    """Ends the run. The arguments are a kind of problem and its text."""
 
 
 class Board:
@@ -33,11 +33,11 @@ class Board:
     def __init__(self, dut: Any) -> None:
         self.dut, self.clocks = dut, 0
         self.levels: dict[str, int] = {}
-        self.troubles: dict[str, tuple[str, str]] = {}
+        self.problems: dict[str, tuple[str, str]] = {}
 
     def report(self, kind: str, text: str) -> None:
         """Only the first time of each."""
-        self.troubles.setdefault(text, (kind, f"{text}, first at clock {self.clocks}"))
+        self.problems.setdefault(text, (kind, f"{text}, first at clock {self.clocks}"))
 
 
 class Pin:
@@ -272,6 +272,6 @@ async def run_case(dut: Any) -> None:
     try:
         await Bench(board, json.loads(Path("plan.json").read_text()), words).run()
     except StopError as stop:
-        board.troubles["stop"] = stop.args
-    outcome = {"words": words, "troubles": list(board.troubles.values())}
+        board.problems["stop"] = stop.args
+    outcome = {"words": words, "troubles": list(board.problems.values())}
     Path("outcome.json").write_text(json.dumps(outcome))
