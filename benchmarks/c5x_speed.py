@@ -23,8 +23,8 @@ def best_rate(size: Size, frames: int) -> float:
     bench, rates = Bench(build(), size, wait_states=0), []
     for _ in range(frames):
         cycles, start = _worked(bench), time.process_time()
-        bench.feed(bench.noise)
-        bench.finish()
+        bench.rig.feed(bench.noise)
+        bench.rig.finish()
         rates.append((_worked(bench) - cycles) / (time.process_time() - start) / 1e6)
     return max(rates)
 

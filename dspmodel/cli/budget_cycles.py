@@ -42,8 +42,8 @@ def _describe(budget: dict[str, Any]) -> Iterator[str]:
     size = as_size(budget["size"])
     pixels, count = size.width * size.height, budget["input_frames"]
     yield (
-        f"The enhancer for {size} on two simulated TMS320C50s, with {budget['wait_states']} wait "
-        f"states and a link of {budget['link_depth']} words"
+        f"The {budget['config']['method']} for {size} on two simulated TMS320C50s, "
+        f"with {budget['wait_states']} wait states and a link of {budget['link_depth']} words"
     )
     yield (
         f"Counted on {f'the slowest of {count} frame(s)' if count else 'noise'}: one pass, "

@@ -43,7 +43,7 @@ def main(args: argparse.Namespace) -> int:
 
 def _describe(budget: dict[str, Any]) -> Iterator[str]:
     tools = ", ".join(f"{name} {version}" for name, version in budget["tools"].items() if version)
-    yield f"The enhancer for {budget['size']} ({tools})"
+    yield f"The {budget['config']['method']} for {budget['size']} ({tools})"
     yield ", ".join(f"{name}={value}" for name, value in budget["parameters"].items())
     yield from _table(f"Lattice ECP5 {budget['part']}", budget["ecp5"])
     yield from _table("Xilinx 7-series", budget["xilinx7"])

@@ -22,10 +22,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     reading.add_frame_arguments(parser)
 
     add = parser.add_argument_group("goals", "A goal that is missed gives status 1.").add_argument
-    add("--max-error", metavar="GREY", type=float, help="of the picture, against the ideal")
-    add("--basis", choices=BASES, help="of --max-error; proven, if the method has a proof")
+    add("--max-error", metavar="ERROR", type=float, help="of the picture, against the ideal")
+    add("--basis", choices=BASES, help="of --max-error; proven, if the picture has a bound")
     add("--min-psnr", metavar="DB", type=float, help="of the picture, against the ideal")
-    add("--min-agreement", metavar="SHARE", type=float, help="of the level map with floating point")
+    add("--min-agreement", metavar="SHARE", type=float, help="of decisions with floating point")
 
     add = parser.add_argument_group("search").add_argument
     add("--search", action="store_true", help="find the cheapest [precision] that meets the goals")

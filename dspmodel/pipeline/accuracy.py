@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from dspmodel.fixed import Array
+if TYPE_CHECKING:
+    from dspmodel.pipeline.method import Case
 
 
 @dataclass(frozen=True)
@@ -12,11 +14,15 @@ class Bound:
 
     range: tuple[float, float]
     error: tuple[float, float] | None = None
-    """The least and greatest of the tap less its ideal. A discontinuous tap has none."""
+    """The least and greatest of the tap less its ideal. Any tap may lack it, the picture too."""
     sources: Mapping[str, float] | None = None
     """Each source's part of the larger end of `error`."""
     unbounded: str = ""
     """Why it has no `error`, as "the comparison on line 12 may go the other way"."""
+
+    @property
+    def max_error(self) -> float | None:
+        return max(map(abs, self.error)) if self.error else None
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class Recursion:
     coefficient: float
     ideal_coefficient: float
     dead_band: tuple[float, float]
-    """The least and greatest input less state, in grey levels, that leave the state as it is."""
+    """The least and greatest input less state, in real units, that leave the state as it is."""
     lag: float
     """The mean delay along one axis, in `unit`."""
     ideal_lag: float
@@ -39,8 +45,8 @@ class Proof:
     assumes: str
     bounds: Mapping[str, Bound]
     recursions: Sequence[Recursion]
-    hard_inputs: Callable[[], Sequence[Array]]
-    """Searches for inputs that come close to the picture's bound: each is frames from reset."""
+    hard_inputs: Callable[[], Sequence["Case"]]
+    """Searches for inputs on which the picture errs most. They run with the config unchanged."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 import platform
-import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
@@ -12,17 +11,19 @@ from pathlib import Path
 import jinja2
 
 from dspmodel import __version__
+from dspmodel.budget import hardware
 from dspmodel.budget.precision import budget_precision
-from dspmodel.config import Config, ConfigLike, build, flags, flatten, named
+from dspmodel.command import command_line, inputs
+from dspmodel.config import Config, ConfigLike, build, flatten, named
 from dspmodel.errors import DspModelError
 from dspmodel.io.frames import RawLayout
 from dspmodel.output import output_file
 from dspmodel.report import stages, subject
 from dspmodel.report.records import Filed, RecordLike
-from dspmodel.report.section import Section, command_for
+from dspmodel.report.section import Section, brief_flags
 from dspmodel.report.sections import KINDS
 from dspmodel.report.subject import Subject
-from dspmodel.stream import Source, as_paths
+from dspmodel.stream import Source
 from dspmodel.vectors import open_vectors
 from dspmodel.vectors.reader import manifest_hash
 
@@ -55,11 +56,9 @@ def write_report(
     config = Config(config)
     reviewed = _subject(frames, config, vectors, filed, case, frame, raw)
 
-    words = [path.as_posix() for path in as_paths(frames)] or ["FRAMES.npy"] * (frames is not None)
-    words += [str(path) for path in (vectors, *(each.path for each in filed)) if path]
-    for flag, value in (("case", case), ("frame", frame), ("title", title), ("raw", raw)):
-        words += [] if value is None else [f"--{flag}", str(value)]
-    command = shlex.join(["dspmodel", "report", *words, *flags(config), "-o", str(output)])
+    paths = filter(None, (vectors, *(each.path for each in filed)))
+    words = [*inputs(frames), *paths, "-o", output, config]
+    command = command_line("report", *words, case=case, frame=frame, title=title, raw=raw)
 
     filed = [*_own_budget(frames, reviewed.config, filed, raw), *filed]
     sections = _sections(reviewed, filed)
@@ -87,7 +86,8 @@ def _subject(
         return subject.of_vectors(open_vectors(vectors), filed, case, frame)
     if frames is None and not named(config) and (found := subject.recorded_vectors(filed)):
         return subject.of_vectors(found, filed, case, frame)
-    config = config if named(config) else subject.recorded_config(filed)
+    if not named(config):
+        config = next((each.load_config() for each in filed if each.config), config)
     if frames is None:
         return subject.of_suite(config, case, frame)
     if case is not None:
@@ -102,8 +102,8 @@ def _own_budget(
     if config.to_dict() in (each.config for each in filed if each.kind == "precision"):
         return []
     budget = budget_precision(frames, config, raw=raw)
-    if frames is None:  # a recorded config names every key
-        budget["command"] = command_for(["budget", "precision"], budget["config"])
+    if frames is None:
+        budget["command"] = command_line("budget precision", *brief_flags(config))
     return [Filed("precision", budget)]
 
 
@@ -116,7 +116,8 @@ def _sections(reviewed: Subject, filed: Sequence[Filed]) -> list[Section]:
     sections = []
     for name, kind in KINDS.items():
         found = [each.section(config, digest) for each in filed if each.kind == name]
-        if not found and kind.absent and kind.method in (None, config["method"]):
+        applies = name not in ("cycles", "fpga") or hardware(build(reviewed.config), name)
+        if not found and kind.absent and applies:
             found = [Section(kind.title, "not run", kind.absent, gaps=[kind.absent])]
         sections += found
     return sections

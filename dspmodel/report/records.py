@@ -2,14 +2,15 @@
 
 import json
 import os
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from dspmodel.config import flatten
+from dspmodel.config import Config, flatten, layered
 from dspmodel.errors import DspModelError
 from dspmodel.output import sha256
-from dspmodel.report.section import Record, Section
+from dspmodel.report.section import Record, Section, brief_flags
 from dspmodel.report.sections import KINDS
 
 RecordLike = str | os.PathLike[str] | Record
@@ -50,12 +51,18 @@ class Filed:
         config = self.vectors.get("config", self.record.get("config"))
         return config if self.kind != "compare" and isinstance(config, Mapping) else None
 
+    def load_config(self) -> Config:
+        """The only place where a record becomes a config."""
+        return layered([(str(self.path or "a record"), self.config or {})])
+
     def section(self, config: Record, vectors_hash: str | None) -> Section:
         """`config` and `vectors_hash` are those under review."""
         kind = KINDS[self.kind]
         try:
             section = kind.read(self.record)
             strangeness = self._strangeness(config, vectors_hash)
+            if "config" in self.record and "command" not in self.record:
+                section.command += f" {shlex.join(brief_flags(self.load_config()))}".rstrip()
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             cause = f"it lacks {error}" if isinstance(error, KeyError) else error
             origin = self.path or "a record"

@@ -3,13 +3,12 @@
 import base64
 import binascii
 import hashlib
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from dspmodel.budget.precision.tables import Table
-from dspmodel.config import Config, flags, flatten
+from dspmodel.config import Config, flags, flatten, open_settings
 
 Record = Mapping[str, Any]
 """The content of a job's `--json` file."""
@@ -68,13 +67,16 @@ def listed_hashes(files: Mapping[str, str], name: str) -> dict[str, str]:
     return {f"the {len(files):,} files of {name}": hashlib.sha256(lines.encode()).hexdigest()}
 
 
-def command_for(words: list[str], config: Record) -> str:
-    """A dspmodel command line, with the flags by which a whole config departs from the defaults."""
-    given, method = dict(flatten(config)), config["method"]
-    default = dict(flatten(Config(method=method).to_dict()))
+def brief_flags(config: Config) -> list[str]:
+    """A config's flags, less those that only repeat a default: a recorded one names every key."""
+    given = dict(flatten(config.to_dict()))
+    default = dict(flatten(type(open_settings(config))().model_dump()), method=Config().method)
     # The others follow these if they are left out, so they are given together.
     tied = {"input.bits": "input.", "precision.frac_bits": "precision."}
     whole = tuple(prefix for key, prefix in tied.items() if given.get(key) != default.get(key))
-    changed = {k: v for k, v in given.items() if v != default.get(k) or k.startswith(whole)}
-    changed |= {} if method == Config().method else {"method": method}
-    return shlex.join(["dspmodel", *words, *flags(Config(changed))])
+    usual = {k for k, v in given.items() if v == default.get(k) and not k.startswith(whole)}
+    words, brief = flags(config), []
+    for flag, value in zip(words[::2], words[1::2], strict=True):
+        if (value.partition("=")[0] if flag == "--set" else flag.removeprefix("--")) not in usual:
+            brief += [flag, value]
+    return brief

@@ -19,6 +19,7 @@ LARGEST = Size(1024, 1280)
 """Only the middle of a larger picture is shown, to keep the file small enough to open."""
 _BELOW, _ABOVE = (70, 160, 255), (255, 150, 50)
 _SHADES = 31
+"""Of each of those colours, for values below and above 0. Few shades keep the PNG small."""
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,10 @@ def _stage(tap: Tap, words: Array, is_result: bool) -> Stage:
 
 
 def _shade(tap: Tap, words: Array, is_result: bool) -> tuple[Image.Image, str]:
-    """The picture, and its scale in words. The result is shown as it is, and the rest stretched."""
+    """The picture, and its scale in words. The result spans its format; the rest are stretched."""
     real = tap.format.real(words)
-    low, high = (0.0, 255.0) if is_result else (float(real.min()), float(real.max()))
+    ends = (tap.format.min, tap.format.max) if is_result else (words.min(), words.max())
+    low, high = tap.format.real(np.array(ends)).tolist()
     if low >= 0 or real.ndim == 3:
         grey = np.clip(np.rint((real - low) * 255 / (high - low or 1)), 0, 255).astype(np.uint8)
         scale = f"Black is {low:g}, white {high:g}." if high > low else f"All {low:g}."

@@ -4,15 +4,16 @@ import itertools
 import logging
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dspmodel.config import Config, build, layered
+from dspmodel.config import Config, build
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.fixed import Array
 from dspmodel.io.frames import RawLayout, list_inputs
 from dspmodel.output import sha256
+from dspmodel.pipeline.runner import ModelBackend
 from dspmodel.pipeline.taps import INPUT, Signals
 from dspmodel.report.records import Filed
 from dspmodel.report.section import Record, listed_hashes
@@ -66,13 +67,14 @@ def of_frames(frames: Source, config: Config, raw: RawLayout | None, frame: int 
 
 
 def of_suite(config: Config, case: str | None, frame: int | None) -> Subject:
-    cases = {each.name: (each, list(each.frames)) for each in build(config).suite("signoff", None)}
-    name = case or max(cases, key=lambda name: _activity(cases[name][1][-1]))
+    suite = build(config).suite("signoff", None)
+    cases = {each.name: replace(each, frames=list(each.frames)) for each in suite}
+    name = case or max(cases, key=lambda name: _activity([*cases[name].frames][-1]))
     if name not in cases:
         raise unknown("case", name, cases)
-    chosen, frames = cases[name]
-    stream = Stream(frames, {**config.to_dict(), **chosen.changes})
-    index, signals = _pick(stream.results(), frame, f"case {name}")
+    chosen = cases[name]
+    run = ModelBackend(build(config.updated(chosen.changes))).run(chosen.stimuli())
+    index, signals = _pick(run, frame, f"case {name}")
     shown = f"Frame {index} of case {name} in the signoff suite. {chosen.purpose}"
     return Subject(config, signals, shown)
 
@@ -89,11 +91,6 @@ def recorded_vectors(records: Sequence[Filed]) -> VectorSet | None:
         log.warning("%s: its vector set has moved or changed, so is not shown", filed.path)
         break
     return None
-
-
-def recorded_config(records: Sequence[Filed]) -> Config:
-    """That of the first record that has one, or else the defaults."""
-    return layered([(str(filed.path), filed.config) for filed in records if filed.config][:1])
 
 
 def _activity(pixels: Array) -> int:

@@ -1,11 +1,11 @@
 """The `vectors` job: choosing the cases, and the command that remakes them."""
 
 import os
-import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from dspmodel.config import Config, ConfigLike, build, flags
+from dspmodel.command import command_line, inputs
+from dspmodel.config import Config, ConfigLike, build
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size, as_size
 from dspmodel.io.dumps import format_named
@@ -45,11 +45,10 @@ def make_vectors(
     if each and not paths:
         raise DspModelError("--each makes a case of each input file, and there are none")
 
-    words = [path.as_posix() for path in paths] or ([] if frames is None else ["FRAMES.npy"])
-    words += ["-o", "vectors", *flags(config), *(["--each"] if each else [])]
-    for flag, value in (("--raw", raw), ("--suite", suite), ("--size", size)):
-        words += [] if value is None else [flag, str(value)]
-    command = shlex.join(["dspmodel", "vectors", *words, "--format", ",".join(kinds)])
+    words = [*inputs(frames), "-o", "vectors", config]
+    command = command_line(
+        "vectors", *words, each=bool(each), raw=raw, suite=suite, size=size, format=",".join(kinds)
+    )
 
     sources = [[path] for path in list_inputs(paths)] if each else [paths or frames]
     write_set(Path(output), _cases(sources, config, suite, size, raw), kinds, command)

@@ -3,11 +3,11 @@
 import pytest
 
 from dspmodel import make_vectors, open_vectors
-from dspmodel.budget.fpga import stages
 from dspmodel.config import build
 from dspmodel.frame import Size
 from dspmodel.methods.enhancer.backends.rtl import VerilatorBackend, host
 from dspmodel.methods.enhancer.backends.rtl.backend import harness_files
+from dspmodel.methods.enhancer.backends.rtl.core import Core
 from dspmodel.tools.simulators import Design, Verilator
 from sim.tb.netlist import write_verilog
 from sim.tb.scenes import EVERYTHING_ON
@@ -23,8 +23,8 @@ class Unoptimised(Verilator):
 @pytest.mark.slow
 @pytest.mark.needs("yosys", "verilator")
 def test_the_ecp5_netlist_passes_the_smoke_suite(tmp_path):
-    parameters = host.parameters(build(EVERYTHING_ON), Size(720, 1280))
-    gates = write_verilog(stages.netlist(parameters, "ecp5"), tmp_path)
+    core = Core(build(EVERYTHING_ON), Size(720, 1280))
+    gates = write_verilog(core.netlist("ecp5"), tmp_path)
     packages = [file for file in host.source_files() if file.stem.endswith("_pkg")]
 
     class Gates(VerilatorBackend):
@@ -32,7 +32,7 @@ def test_the_ecp5_netlist_passes_the_smoke_suite(tmp_path):
 
         def design(self, rtl):
             files = [*packages, gates, *harness_files()]
-            return Design("enhancer_harness", files, parameters, ["NETLIST"])
+            return Design("enhancer_harness", files, core.parameters, ["NETLIST"])
 
     for name, config in {"default": None, "everything_on": EVERYTHING_ON}.items():
         make_vectors(tmp_path / name, None, config, suite="smoke")

@@ -12,7 +12,7 @@ from dspmodel.cli import options
 from dspmodel.methods import METHODS
 from dspmodel.output import sha256
 from dspmodel.report import job
-from dspmodel.report.section import command_for, listed_hashes
+from dspmodel.report.section import brief_flags, listed_hashes
 from tests.strategies import random_config
 
 
@@ -198,7 +198,7 @@ def test_a_rebuilt_command_gives_the_same_config(seed):
     config = dspmodel.Config(random_config(seed)).to_dict()
     parser = argparse.ArgumentParser()
     options.add_config_arguments(parser)
-    args = parser.parse_args(shlex.split(command_for([], config))[1:])
+    args = parser.parse_args(brief_flags(dspmodel.Config(config)))
     assert options.config_from(args).to_dict() == config
 
 

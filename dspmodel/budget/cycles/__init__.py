@@ -9,12 +9,10 @@ import numpy as np
 from dspmodel.budget.cycles import timeline
 from dspmodel.budget.cycles.alternatives import alternatives
 from dspmodel.budget.cycles.bench import Bench, FrameCost, Stages
-from dspmodel.budget.cycles.worst import worst_case
 from dspmodel.config import Config, ConfigLike, build
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size, as_size
-from dspmodel.methods.enhancer.backends.c50.firmware import check_supported
 from dspmodel.output import progress
 from dspmodel.stream import Source, Stream
 from dspmodel.tools.c5x.board import Hardware
@@ -43,19 +41,16 @@ def budget_cycles(
     stream = None if frames is None else Stream(frames, config)
     config = stream.config if stream else Config(config)
     size = as_size(size or (stream.size if stream else DEFAULT_SIZE))
-    method = build(config)
-    check_supported(method)
-
-    bench = Bench(method, size, wait_states)
+    bench = Bench(build(config), size, wait_states)
     costs = (
         [bench.measure(pixels) for pixels in _fitted(stream, size)] if stream else [bench.steady]
     )
     slowest = max(costs, key=lambda cost: max(cost.cycles))
-    worst = worst_case(bench, costs)
+    worst = bench.worst_case(costs)
     cycles, speed = max(worst["cycles_per_frame"]), mips or SPEEDS[-1]
     allowed = fps and speed * 1e6 / fps
     is_question = fps or mips or wait_states
-    others = alternatives(config, size, wait_states, cycles, allowed) if is_question else iter(())
+    others = alternatives(config, bench, wait_states, cycles, allowed) if is_question else iter(())
     return {
         "budget": "cycles",
         "config": config.to_dict(),

@@ -1,4 +1,4 @@
-"""What one chip, fewer levels or a smaller frame would give. Each is run, not scaled."""
+"""What one chip, a cheaper config or a smaller frame would give. Each is run, not scaled."""
 
 import logging
 import math
@@ -16,9 +16,10 @@ _MOST_SHRINKS = 6
 
 
 def alternatives(
-    config: Config, size: Size, wait_states: int, cycles: int, allowed: float | None
+    config: Config, bench: Bench, wait_states: int, cycles: int, allowed: float | None
 ) -> Iterator[tuple[str, int]]:
     """Each change, and its cycles a frame. A frame now takes `cycles`, and may take `allowed`."""
+    size = bench.size
 
     def count(config: Config = config, size: Size = size, chips: int = 2) -> int:
         return max(Bench(build(config), size, wait_states, chips).steady.cycles)
@@ -27,10 +28,8 @@ def alternatives(
         yield "one chip", count(chips=1)
     except AssemblyError:
         log.info("one chip has not the memory for a frame this wide")
-    rates = config.to_dict()["segment"]["r"]
-    for levels in progress(reversed(range(len(rates))), len(rates), "config"):
-        fewer = config.updated({"segment": {"r": rates[:levels]}})
-        yield f"{levels} level{'s' * (levels != 1)}", count(fewer)
+    for name, changes in progress(list(bench.rig.cheaper()), unit="config"):
+        yield name, count(config.updated(changes))
     if size != (1, 1):
         yield _smaller(size, cycles, allowed or math.inf, lambda size: count(size=size))
 

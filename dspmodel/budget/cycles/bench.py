@@ -1,34 +1,26 @@
 """The firmware on a board, in the steady state, and what one frame costs it there."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
+from dspmodel.budget import hardware
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.methods.enhancer.backends.c50 import host
-from dspmodel.methods.enhancer.backends.c50.firmware import Firmware, own_source
+from dspmodel.output import progress
 from dspmodel.pipeline import noise
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import INPUT
 from dspmodel.tools.c5x import debugger
-from dspmodel.tools.c5x.board import SINKS, STORE_IN, Hardware
+from dspmodel.tools.c5x.board import STORE_IN, Board, Hardware
 from dspmodel.tools.c5x.chip import Chip
 from dspmodel.tools.c5x.native import NEVER
 from dspmodel.tools.c5x.program import Space
 
-# The firmware's subroutines, and the stage that their cycles are counted under.
-ROUTINES = {
-    "top_lowpass": "top_row",
-    "row_lowpass": "top_row",
-    "top_activity": "top_row",
-    "peak": "thresholds",
-    "end_band": "bands",
-    "add_counts": "bands",
-}
+# The C50's memory map.
 _BLOCKS = {
     "B0": (Space.DATA, range(0x100, 0x300)),
     "B1": (Space.DATA, range(0x300, 0x500)),
@@ -43,6 +35,32 @@ _BLOCKS = {
 
 Stages = dict[str, tuple[int, int]]
 """For each stage, its cycles of work and of waiting."""
+
+
+class Rig(Protocol):
+    """A method's firmware on a board: `rig(method, size, wait_states, chips)` of its back end."""
+
+    board: Board
+    routines: Mapping[str, str]
+    """Each subroutine, and the stage that its cycles are counted under. Other labels are stages."""
+    row_end: str
+    """The label that the first chip reaches after each row."""
+    timing: str
+    """Why its time should not depend on the input."""
+    outputs: Mapping[str, Any]
+    """The state of each result's FIFO."""
+
+    def feed(self, pixels: Array, statistic: int | None = None, first: bool = False) -> None:
+        """Queue a frame; with `statistic`, every statistic is loaded with it."""
+
+    def finish(self) -> None:
+        """Run what was queued, and drop its results."""
+
+    def stress(self, noise: Array) -> Iterable[tuple[str, Array, int]]:
+        """Inputs that put `timing` to the test: a name, a frame and a statistic."""
+
+    def cheaper(self) -> Iterable[tuple[str, Mapping[str, Any]]]:
+        """Changes to the config that would save cycles, with their names."""
 
 
 @dataclass(frozen=True)
@@ -63,11 +81,13 @@ class Bench:
     """Frames follow each other with no gap, each using the statistics of the one before."""
 
     def __init__(self, method: Method, size: Size, wait_states: int, chips: int = 2) -> None:
-        self.method, self.size = method, size
-        self.board = Firmware.build(own_source(), method, size, {"CHIPS": chips}).boot(wait_states)
-        self.noise = noise.integers("cycles", size, 0, (1 << method.signals[INPUT].format.bits) - 1)
-        self.feed(self.noise, flags=host.FIRST)
-        self.finish()
+        if not (rig := hardware(method, "cycles")):
+            raise DspModelError(f"{method.name} has no C50 firmware to count the cycles of")
+        self.rig: Rig = rig(method, size, wait_states, chips)
+        self.size, self.board, number = size, self.rig.board, method.signals[INPUT].format
+        self.noise = noise.integers("cycles", size, number.min, number.max)
+        self.rig.feed(self.noise, first=True)
+        self.rig.finish()
         self.steady = self._settle()
 
     def _settle(self) -> FrameCost:
@@ -79,38 +99,37 @@ class Bench:
             cost = self.measure(self.noise)
         return cost
 
-    def feed(self, pixels: Array, statistic: int | None = None, flags: int = 0) -> None:
-        """Queue a frame; with `statistic`, M_f and every threshold are loaded with it."""
-        loaded = [tap for tap in self.method.stimulus if tap.loads]
-        inputs = {tap.name: np.full(tap.shape(self.size), statistic or 0) for tap in loaded}
-        flags |= host.LOAD * (statistic is not None)
-        self.board.feed(host.frame_words(self.method, {**inputs, INPUT: pixels}, flags))
-
-    def finish(self) -> None:
-        """Run what was queued, and drop its results."""
-        self.board.run(NEVER)
-        given = {port: self.board.collect(port).size for port in SINKS}
-        if given[host.SINKS["levels"]] != self.noise.size:
-            raise DspModelError(f"the firmware stopped early: {host.whereabouts(self.board)}")
-
     def measure(self, pixels: Array, statistic: int | None = None) -> FrameCost:
         chips, source = self.board.chips, self.board.source.state
-        before = [_stages(chip) for chip in chips]
-        sinks = {
-            "enhanced": chips[0].ports[host.SINKS["enhanced"]].state,
-            "levels": chips[-1].ports[host.SINKS["levels"]].state,
-        }
+        before, sinks = [self._stages(chip) for chip in chips], self.rig.outputs
         for fifo in (source, *sinks.values()):
             fifo.first_cycle = NEVER
-        self.feed(pixels, statistic)
-        self.finish()
+        self.rig.feed(pixels, statistic)
+        self.rig.finish()
         events = {f"first_{name}": fifo.first_cycle for name, fifo in sinks.items()}
         events |= {f"last_{name}": fifo.last_cycle for name, fifo in sinks.items()}
         events["statistics"] = max(chip.cycles for chip in chips)
         return FrameCost(
-            tuple(_since(old, _stages(chip)) for old, chip in zip(before, chips, strict=True)),
+            tuple(map(_since, before, map(self._stages, chips))),
             {name: cycle - source.first_cycle for name, cycle in events.items()},
         )
+
+    def worst_case(self, measured: Sequence[FrameCost]) -> dict[str, Any]:
+        """Over the measured frames, and the rig's stress frames."""
+        trials = list(self.rig.stress(self.noise))
+        costs = [*measured, *(self.measure(*trial[1:]) for trial in progress(trials, len(trials)))]
+        is_constant = all(cost.work == costs[0].work for cost in costs)
+        tried = f"{len(trials)} stress frames ({'; '.join(name for name, _, _ in trials)})"
+        outcome = (
+            "every stage did exactly the same cycles of work as on the measured frames."
+            if is_constant
+            else "the work was NOT the same each time, so this is only the most that was seen."
+        )
+        return {
+            "cycles_per_frame": np.max([cost.cycles for cost in costs], axis=0).tolist(),
+            "constant_time": is_constant,
+            "how": f"{self.rig.timing} On {tried} {outcome}",
+        }
 
     def memory(self, chip: Chip) -> dict[str, dict[str, Any]]:
         """The words that the run has loaded or written in each block."""
@@ -121,14 +140,13 @@ class Bench:
         blocks["external program"]["size"] = None
         return {**blocks, "frame store": {"used": len(chip.ports[STORE_IN]), "size": None}}
 
-
-def _stages(chip: Chip) -> Stages:
-    stages: Stages = {}
-    for label, spent in debugger.profile(chip).items():
-        name = ROUTINES.get(label, label)
-        busy, waited = stages.get(name, (0, 0))
-        stages[name] = busy + spent.cycles, waited + spent.waited
-    return stages
+    def _stages(self, chip: Chip) -> Stages:
+        stages: Stages = {}
+        for label, spent in debugger.profile(chip).items():
+            name = self.rig.routines.get(label, label)
+            busy, waited = stages.get(name, (0, 0))
+            stages[name] = busy + spent.cycles, waited + spent.waited
+        return stages
 
 
 def _since(old: Stages, new: Stages) -> Stages:

@@ -5,7 +5,7 @@ import string
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from dspmodel.budget.cycles.bench import ROUTINES, Bench
+from dspmodel.budget.cycles.bench import Bench
 from dspmodel.tools.c5x import debugger
 from dspmodel.tools.c5x.chip import Chip
 from dspmodel.tools.c5x.native import NEVER
@@ -42,19 +42,19 @@ def record(bench: Bench) -> dict[str, Any]:
 
 def _run_frame(bench: Bench, marks: Mapping[Chip, list[Mark]]) -> list[int]:
     """Mark each entry to a stage. Gives when the front chip began, and ended each row."""
-    front = bench.board.chips[0]
+    front, rig = bench.board.chips[0], bench.rig
     stops = [
-        {address for label, address in chip.program.labels.items() if label not in ROUTINES}
+        {address for label, address in chip.program.labels.items() if label not in rig.routines}
         for chip in marks
     ]
     row_ends = [front.cycles]
-    bench.feed(bench.noise)
+    rig.feed(bench.noise)
     for chip in debugger.run_to_breakpoints(bench.board, NEVER, stops):
         stage = chip.program.label_before(chip["pc"])
         marks[chip].append(Mark(stage, chip.cycles, chip.waited))
-        if chip is front and stage == "next_row":
+        if chip is front and stage == rig.row_end:
             row_ends.append(chip.cycles)
-    bench.finish()
+    rig.finish()
     return row_ends
 
 

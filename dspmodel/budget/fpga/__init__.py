@@ -2,23 +2,40 @@
 
 import logging
 import math
+from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from pathlib import Path
+from typing import Any, Protocol
 
-from dspmodel.budget.fpga import stages
+from dspmodel.budget import hardware
 from dspmodel.config import Config, ConfigLike, build
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size, as_size
 from dspmodel.io.frames import RawLayout
-from dspmodel.methods.enhancer.backends.rtl import host
 from dspmodel.stream import Source, Stream
-from dspmodel.tools import nextpnr
+from dspmodel.tools import nextpnr, yosys
 from dspmodel.tools.simulators import version
 
 log = logging.getLogger(__name__)
 
 DEFAULT_SIZE = Size(height=512, width=640)
 DEFAULT_PART = "LFE5U-45F-8"
+
+
+class Core(Protocol):
+    """A method's smallest design for a frame size: `core(method, size)` of its back end."""
+
+    parameters: dict[str, int]
+    blanking: int
+    """The most clocks that a frame takes beyond one for each pixel."""
+    latency: int
+    """Clocks from a pixel entering to its result leaving."""
+
+    def netlist(self, family: str) -> Path:
+        """Synthesised, with its stages' instances kept whole."""
+
+    def stage(self, instance: str) -> tuple[int, str]:
+        """A kept instance's place in the data flow, and the name that it is counted under."""
 
 
 def budget_fpga(
@@ -41,20 +58,22 @@ def budget_fpga(
     config = stream.config if stream else Config(config)
     size = as_size(size or (stream.size if stream else DEFAULT_SIZE))
     method = build(config)
-    parameters = host.parameters(method, size)
-    tools = {"yosys": _yosys_version(), "nextpnr": nextpnr.version() if route else None}
+    if not (design := hardware(method, "fpga")):
+        raise DspModelError(f"{method.name} has no RTL that is set up for synthesis")
+    core: Core = design(method, size)
+    tools = {"yosys": version("yosys").split()[1], "nextpnr": nextpnr.version() if route else None}
     available = nextpnr.PARTS[part].available
 
     log.info("synthesising for %s", size)
     with ThreadPoolExecutor() as beside:
-        xilinx = beside.submit(stages.resources, parameters, "xilinx7")
-        ecp5 = stages.resources(parameters, "ecp5")
+        xilinx = beside.submit(_resources, core, "xilinx7")
+        ecp5 = _resources(core, "ecp5")
         problems = _shortages(ecp5["total"], available, part)
         routed = None
         if route and not problems:
-            routed = nextpnr.place_and_route(stages.netlist(parameters, "ecp5"), part)
+            routed = nextpnr.place_and_route(core.netlist("ecp5"), part)
 
-    timing = _timing(size, host.blanking(method), routed, fps)
+    timing = _timing(size, core, routed, fps)
     if routed and fps and timing["needed_mhz"] > routed.fmax_mhz:
         problems.append(
             f"{fps:g} frames a second need {timing['needed_mhz']:.2f} MHz, "
@@ -64,7 +83,7 @@ def budget_fpga(
         "budget": "fpga",
         "config": config.to_dict(),
         "size": str(size),
-        "parameters": parameters,
+        "parameters": core.parameters,
         "tools": tools,
         "part": part,
         "ecp5": {"routed": routed is not None, **ecp5, "available": dict(available)},
@@ -84,8 +103,15 @@ def _check(fps: float | None, part: str, route: bool) -> None:
         raise DspModelError("a frame rate cannot be checked without routing")
 
 
-def _yosys_version() -> str:
-    return version("yosys").split()[1]
+def _resources(core: Core, family: str) -> dict[str, Any]:
+    """`stages` in data-flow order, and their `total`. The wrapper round the ports is left out."""
+    stages: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    counts = yosys.count(core.netlist(family), family)
+    for path in sorted(filter(None, counts), key=lambda path: core.stage(path[-1])):
+        stages[core.stage(path[-1])[1]] += counts[path]
+    rows = {name: {key: used[key] for key in yosys.RESOURCES} for name, used in stages.items()}
+    total = {key: sum(row[key] for row in rows.values()) for key in yosys.RESOURCES}
+    return {"stages": rows, "total": total}
 
 
 def _shortages(used: dict[str, int], available: dict[str, int], part: str) -> list[str]:
@@ -97,17 +123,17 @@ def _shortages(used: dict[str, int], available: dict[str, int], part: str) -> li
 
 
 def _timing(
-    size: Size, blanking: int, routed: nextpnr.Routed | None, fps: float | None
+    size: Size, core: Core, routed: nextpnr.Routed | None, fps: float | None
 ) -> dict[str, Any]:
-    clocks = size.width * size.height + blanking
+    clocks = size.width * size.height + core.blanking
     return {
         "fmax_mhz": routed and routed.fmax_mhz,
         "critical_path": routed and {"from": routed.source, "to": routed.sink},
         "clocks_per_frame": clocks,
-        "blanking_clocks": blanking,
-        "latency_clocks": host.LATENCY,
+        "blanking_clocks": core.blanking,
+        "latency_clocks": core.latency,
         "fps": routed and routed.fmax_mhz * 1e6 / clocks,
-        "latency_us": routed and host.LATENCY / routed.fmax_mhz,
+        "latency_us": routed and core.latency / routed.fmax_mhz,
         "wanted_fps": fps,
         "needed_mhz": fps and fps * clocks / 1e6,
     }

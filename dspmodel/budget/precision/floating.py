@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from dspmodel.budget.precision.measure import stimuli
 from dspmodel.fixed import Array, nearest_words
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.runner import IdealBackend
@@ -19,9 +18,9 @@ def decisions(method: Method) -> list[str]:
     return [tap.name for tap in method.taps if tap.required and tap.decision]
 
 
-def floating_run(method: Method, frames: Iterable[Array]) -> Iterator[Signals]:
+def floating_run(method: Method, stimuli: Iterable[Signals]) -> Iterator[Signals]:
     """The ideal on its own, rounded to the taps' words only as it leaves."""
-    for signals in IdealBackend(method).run(stimuli(frames)):
+    for signals in IdealBackend(method).run(stimuli):
         yield {name: nearest_words(words) for name, words in signals.items()}
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dspmodel.budget.precision.floating import decisions
+from dspmodel.budget.precision.measure import span
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.pipeline.method import Method
 
@@ -47,6 +48,11 @@ class Goal:
         return math.inf if value is None else float(value)
 
 
+def proven_error(method: Method) -> float | None:
+    proof = method.proof()
+    return proof.bounds[method.picture].max_error if proof else None
+
+
 def goals_for(
     method: Method,
     max_error: float | None,
@@ -54,25 +60,25 @@ def goals_for(
     min_psnr: float | None,
     min_agreement: float | None,
 ) -> list[Goal]:
-    """Check what was asked. The error is the proven one by default, where there is a proof."""
+    """Check what was asked. The error is the proven one by default, where there is a bound."""
     if basis not in (None, *BASES):
         raise unknown("basis", str(basis), BASES)
     if basis and max_error is None:
         raise DspModelError("--basis says which error --max-error limits, and that is not given")
-    provable = method.proof() is not None
+    provable = proven_error(method) is not None
     if basis == "proven" and not provable:
         raise DspModelError(f"{method.name} has no proven bound: use --basis measured")
     if min_agreement is not None and not decisions(method):
         raise DspModelError(f"--min-agreement: {method.name} has no map of decisions to agree on")
     error = PROVEN if provable and basis != "measured" else MEASURED
-    goals = []
+    widest, goals = span(method.signals[method.picture].format), []
     for flag, figure, limit, most, unit in (
-        ("--max-error", error, max_error, 255, "grey levels"),
+        ("--max-error", error, max_error, widest, method.unit),
         ("--min-psnr", PSNR, min_psnr, 1000, "decibels"),
         ("--min-agreement", AGREEMENT, min_agreement, 1, "a share of the pixels, such as 0.99"),
     ):
         if limit is not None:
             if not 0 <= limit <= most:
-                raise DspModelError(f"{flag} {limit:g}: should be 0..{most} ({unit})")
+                raise DspModelError(f"{flag} {limit:g}: should be 0..{most:.10g} ({unit})")
             goals.append(Goal(figure, float(limit)))
     return goals

@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import shlex
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,13 +12,14 @@ from dspmodel.budget.precision.goals import TITLES, goals_for
 from dspmodel.budget.precision.meter import Meter
 from dspmodel.budget.precision.search import Search, candidates
 from dspmodel.budget.precision.summary import cost_figures, summarise
-from dspmodel.config import Config, ConfigLike, build, flags
+from dspmodel.command import command_line, inputs
+from dspmodel.config import Config, ConfigLike, build
 from dspmodel.config_text import to_toml
 from dspmodel.errors import DspModelError
-from dspmodel.fixed import Array
 from dspmodel.frame import Size, as_size
 from dspmodel.io.frames import RawLayout, list_inputs
 from dspmodel.output import output_file
+from dspmodel.pipeline.taps import INPUT, Signals
 from dspmodel.stream import Source, Stream, as_paths
 from dspmodel.vectors.writer import write_set
 
@@ -52,13 +52,21 @@ def budget_precision(
     hold, paths = [hold] if isinstance(hold, str) else hold, as_paths(frames)
     if not search and (output or hold or prefer):
         raise DspModelError("-o, --hold and --prefer are for --search, which is not given")
-    words = [path.as_posix() for path in paths] or ([] if frames is None else ["FRAMES.npy"])
-    words += flags(Config(config)) + ["--each"] * each + ["--search"] * search
-    valued = {"size": size, "raw": raw, "max-error": max_error, "basis": basis, "prefer": prefer}
-    valued |= {"min-psnr": min_psnr, "min-agreement": min_agreement}
-    for flag, value in (*valued.items(), *(("hold", key) for key in hold)):
-        words += [] if value is None else [f"--{flag}", str(value)]
-    command = shlex.join(["dspmodel", "budget", "precision", *words])
+    command = command_line(
+        "budget precision",
+        *inputs(frames),
+        Config(config),
+        each=bool(each),
+        search=bool(search),
+        size=size,
+        raw=raw,
+        max_error=max_error,
+        basis=basis,
+        prefer=prefer,
+        min_psnr=min_psnr,
+        min_agreement=min_agreement,
+        hold=list(hold),
+    )
 
     config, own_size, sequences = _inputs(frames, Config(config), each, raw)
     size, method = as_size(size or own_size), build(config)
@@ -67,10 +75,8 @@ def budget_precision(
         raise DspModelError(f"--worst: {method.name} has no proven bound, and so no worst input")
     chosen = record = None
     if search:
-        meter = Meter(method, sequences)
-        chosen, record = Search(goals, meter, size, prefer or "memory").run(
-            candidates(config, hold)
-        )
+        meter, configs = Meter(method, sequences), list(candidates(config, hold))
+        chosen, record = Search(goals, meter, size, prefer or "memory").run(configs)
         record["start"] = {"precision": method.precision.model_dump()}
         record["start"] |= cost_figures(method, size)
         config, sequences = chosen or config, meter.sequences
@@ -89,8 +95,8 @@ def budget_precision(
             scratch = stack.enter_context(output_file(Path(output)))
             scratch.write_text(to_toml(chosen), encoding="utf-8")
         if worst and found:
-            remake = ["dspmodel", "budget", "precision", *flags(config), "--worst", "worst"]
-            write_set(Path(worst), [(config, found.case(method))], command=shlex.join(remake))
+            remake = command_line("budget precision", config, worst="worst")
+            write_set(Path(worst), [(config, found.case(method))], command=remake)
     return {
         "budget": "precision",
         "version": __version__,
@@ -108,7 +114,7 @@ def budget_precision(
 
 def _inputs(
     frames: Source | None, config: Config, each: bool, raw: RawLayout | None
-) -> tuple[Config, Size, Iterable[Iterable[Array]]]:
+) -> tuple[Config, Size, Iterable[Iterable[Signals]]]:
     """The config as the first frame settles it, the frame size, and sequences to run from reset."""
     paths = as_paths(frames)
     if each and not paths:
@@ -117,9 +123,9 @@ def _inputs(
         cases = build(config).suite(SUITE, None)
         # A case's own settings are left aside, so it must not need another kind of input.
         usable = (c for c in cases if not any(key.startswith("input") for key in c.changes))
-        return config, DEFAULT_SIZE, (case.frames for case in usable)
+        return config, DEFAULT_SIZE, (case.stimuli() for case in usable)
     sources: Sequence[Source] = list_inputs(paths) if each else [frames]
     first = Stream(sources[0], config, raw)
-    settled = first.config.updated({"input": first.config.to_dict()["input"]})
-    others = (Stream(source, settled, raw).pixels() for source in sources[1:])
-    return first.config, first.size, itertools.chain([first.pixels()], others)
+    settled = first.config.updated({"input": first.config.to_dict().get("input", {})})
+    streams = itertools.chain([first], (Stream(source, settled, raw) for source in sources[1:]))
+    return first.config, first.size, (({INPUT: p} for p in stream.pixels()) for stream in streams)

@@ -10,11 +10,12 @@ import numpy as np
 from dspmodel.fixed import Array, Format
 from dspmodel.pipeline.accuracy import Bound
 from dspmodel.pipeline.method import Method
-from dspmodel.pipeline.taps import INPUT, Signals
+from dspmodel.pipeline.taps import Signals
 
 
-def stimuli(frames: Iterable[Array]) -> Iterator[Signals]:
-    return ({INPUT: pixels} for pixels in frames)
+def span(number: Format) -> float:
+    """From the least real value of a format to its greatest."""
+    return (number.max - number.min) / 2.0**number.frac
 
 
 def with_ideal(method: Method, run: Iterable[Signals]) -> Iterator[tuple[Signals, Signals]]:
@@ -60,7 +61,7 @@ class Tally:
 
     @property
     def psnr(self) -> float | None:
-        return decibels(255**2 * self.count, self.error_power)
+        return decibels(span(self.format) ** 2 * self.count, self.error_power)
 
     def figures(self) -> dict[str, Any]:
         seen = math.isfinite(self.values[0])

@@ -9,31 +9,31 @@ import numpy as np
 
 from dspmodel.budget.precision.floating import decisions, floating_run
 from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PSNR, Figures
-from dspmodel.budget.precision.measure import Tally, stimuli, with_ideal
+from dspmodel.budget.precision.measure import Tally, with_ideal
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.runner import open_backend
 from dspmodel.pipeline.taps import INPUT, Signals
 
-_SAMPLE_FRAMES = 12
-_SAMPLE_PIXELS = 12_000
+_SAMPLE_FRAMES, _SAMPLE_PIXELS = 12, 12_000
+"""The whole sample: small enough that every candidate can be run on it."""
 
 
 class Meter:
-    def __init__(self, base: Method, sequences: Iterable[Iterable[Array]]) -> None:
+    def __init__(self, base: Method, sequences: Iterable[Iterable[Signals]]) -> None:
         """`base` has the user's own word lengths."""
         self._base, self._unread, self._maps = base, sequences, decisions(base)
 
     @cached_property
-    def sequences(self) -> list[list[Array]]:
-        """The frames, which are read once and kept."""
+    def sequences(self) -> list[list[Signals]]:
+        """The stimuli, which are read once and kept."""
         return [list(frames) for frames in self._unread]
 
     def exact(self, method: Method) -> Figures:
         """The figures that the budget itself gives."""
         backend = open_backend(self._backend, method, [method.picture])
-        runs = (with_ideal(method, backend.run(stimuli(frames))) for frames in self.sequences)
+        runs = (with_ideal(method, backend.run(frames)) for frames in self.sequences)
         pairs = (pair for run in runs for pair in run)
         return self._figures(method, pairs, self._floating_maps)
 
@@ -68,9 +68,7 @@ class Meter:
     def _floating_maps(self) -> list[Signals]:
         runs = (floating_run(self._base, frames) for frames in self.sequences)
         return [
-            {name: frame[name].astype(np.min_scalar_type(frame[name].max())) for name in self._maps}
-            for run in runs
-            for frame in run
+            {name: _narrowed(frame[name]) for name in self._maps} for run in runs for frame in run
         ]
 
     @cached_property
@@ -82,10 +80,15 @@ class Meter:
         each = _SAMPLE_PIXELS / sum(map(len, heads))
 
         def thinned(signals: Signals) -> Signals:
-            pixels = signals[INPUT]
-            stride = math.ceil(math.sqrt(math.prod(pixels.shape[:2]) / each))
-            stimulus = {tap.name: signals[tap.name] for tap in base.stimulus}
-            return {**stimulus, INPUT: np.ascontiguousarray(pixels[::stride, ::stride])}
+            stride = math.ceil(math.sqrt(math.prod(signals[INPUT].shape[:2]) / each))
+            pictures = (tap.name for tap in base.stimulus if not tap.statistic)
+            return {tap.name: signals[tap.name] for tap in base.stimulus} | {
+                name: np.ascontiguousarray(signals[name][::stride, ::stride]) for name in pictures
+            }
 
-        sample = [list(map(thinned, backend.run(stimuli(frames)))) for frames in heads]
+        sample = [list(map(thinned, backend.run(frames))) for frames in heads]
         return sample, [ideal for run in sample for _, ideal in with_ideal(base, run)]
+
+
+def _narrowed(words: Array) -> Array:
+    return words.astype(np.result_type(*map(np.min_scalar_type, (words.min(), words.max()))))

@@ -6,9 +6,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from dspmodel.budget.precision.goals import PROVEN, Figures, Goal
+from dspmodel.budget.precision.goals import PROVEN, Figures, Goal, proven_error
 from dspmodel.budget.precision.meter import Meter
-from dspmodel.budget.precision.summary import cost_figures, proven_error
+from dspmodel.budget.precision.summary import cost_figures
 from dspmodel.config import Config, build
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size
@@ -39,6 +39,8 @@ def candidates(config: Config, hold: Collection[str] = ()) -> Iterator[Config]:
     method = build(config)
     present = method.precision
     fields = type(present).model_json_schema()["properties"]
+    if not fields:
+        raise DspModelError(f"--search: {method.name} has no [precision] settings to vary")
     held = {*method.ideal_keys, *(key.removeprefix("precision.") for key in hold)}
     for key in held - fields.keys():
         raise unknown("key of [precision]", key, fields)

@@ -2,28 +2,27 @@
 
 import itertools
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from dspmodel.budget.precision.floating import Drift, floating_run
-from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PROVEN, PSNR
-from dspmodel.budget.precision.measure import Tallies, Tally, headroom, stimuli, with_ideal
-from dspmodel.fixed import Array
+from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PROVEN, PSNR, proven_error
+from dspmodel.budget.precision.measure import Tallies, Tally, headroom, with_ideal
 from dspmodel.frame import Size
 from dspmodel.output import progress
 from dspmodel.pipeline.accuracy import Bound, Proof
 from dspmodel.pipeline.method import Case, Method
 from dspmodel.pipeline.runner import ModelBackend
-from dspmodel.pipeline.taps import Tap
+from dspmodel.pipeline.taps import Signals, Tap
 
 
 @dataclass(frozen=True)
 class Worst:
-    """The input, and the place in its picture, that came closest to the bound."""
+    """The input, and the place in its picture, that erred most."""
 
-    frames: Array
+    input: Case
     error: float
     frame: int
     row: int
@@ -31,24 +30,20 @@ class Worst:
 
     def case(self, method: Method) -> Case:
         purpose = (
-            f"The worst input found: `{method.picture}` is {self.error:.4f} grey levels from the "
+            f"The worst input found: `{method.picture}` is {self.error:.4f} {method.unit} from the "
             f"ideal at frame {self.frame}, row {self.row}, column {self.column}."
         )
-        return Case("worst", purpose, self.frames)
+        return replace(self.input, name="worst", purpose=purpose)
 
-    def figures(self, bound: float) -> dict[str, Any]:
+    def figures(self, bound: float | None) -> dict[str, Any]:
+        frames = list(self.input.frames)
         return {
             "error": self.error,
-            "share_of_bound": self.error / bound if bound else 1.0,
-            "size": str(Size(*self.frames.shape[1:3])),
-            "frames": len(self.frames),
+            "share_of_bound": None if bound is None else self.error / bound if bound else 1.0,
+            "size": str(Size(*frames[0].shape[:2])),
+            "frames": len(frames),
             "at": {"frame": self.frame, "row": self.row, "column": self.column},
         }
-
-
-def proven_error(method: Method) -> float | None:
-    proof = method.proof()
-    return _size(proof.bounds[method.picture]) if proof else None
 
 
 def cost_figures(method: Method, size: Size) -> dict[str, Any]:
@@ -56,28 +51,28 @@ def cost_figures(method: Method, size: Size) -> dict[str, Any]:
     return {"memory_bits": cost.memory_bits, "multiplier": cost.multiplier and [*cost.multiplier]}
 
 
-def attack(method: Method, proof: Proof, inputs: Iterable[Array]) -> tuple[Worst, list[str]]:
-    """The worst of these sequences, and every way in which they break the proof."""
+def attack(method: Method, proof: Proof, cases: Iterable[Case]) -> tuple[Worst | None, list[str]]:
+    """The worst of these cases, and every way in which they break the proof."""
     tallies, found = Tallies(method), []
-    for frames in inputs:
-        run = with_ideal(method, ModelBackend(method).run(stimuli(frames)))
+    for case in (replace(case, frames=list(case.frames)) for case in cases):
+        run = with_ideal(method, ModelBackend(method).run(case.stimuli()))
         for index, (fixed, ideal) in enumerate(run):
             tallies.add(fixed, ideal)
             name = method.picture
             errors = np.abs(tallies[name].format.real(fixed[name]) - ideal[name])
             row, column = np.unravel_index(errors.argmax(), errors.shape)[:2]
-            found.append(Worst(frames, float(errors.max()), index, int(row), int(column)))
-    return max(found, key=lambda worst: worst.error), tallies.breaches(proof.bounds)
+            found.append(Worst(case, float(errors.max()), index, int(row), int(column)))
+    return max(found, key=lambda worst: worst.error, default=None), tallies.breaches(proof.bounds)
 
 
 def summarise(
-    method: Method, sequences: Iterable[Iterable[Array]]
+    method: Method, sequences: Iterable[Iterable[Signals]]
 ) -> tuple[dict[str, Any], Worst | None]:
     """The figures of `budget precision --json` that need no goal. Frames stream through once."""
     tallies, drift, count = Tallies(method), Drift(method), 0
     for frames in progress(sequences, unit="case"):
         ours, theirs = itertools.tee(progress(frames))
-        run = with_ideal(method, ModelBackend(method).run(stimuli(ours)))
+        run = with_ideal(method, ModelBackend(method).run(ours))
         drift.reset()
         for (fixed, ideal), floating in zip(run, floating_run(method, theirs), strict=True):
             tallies.add(fixed, ideal)
@@ -89,13 +84,14 @@ def summarise(
     worst, breaches = attack(method, proof, proof.hard_inputs()) if proof else (None, [])
     return {
         "picture": method.picture,
+        "unit": method.unit,
         "frames": count,
         PROVEN: proven,
         MEASURED: tallies[method.picture].max_error,
         PSNR: tallies[method.picture].psnr,
         AGREEMENT: drift.agreement,
         "assumes": proof.assumes if proof else None,
-        "worst_input": worst.figures(proven or 0.0) if worst else None,
+        "worst_input": worst.figures(proven) if worst else None,
         "taps": [_row(tap, tallies[tap.name], bounds.get(tap.name)) for tap in method.taps],
         "filters": [
             {**asdict(recursion), "dead_band": list(recursion.dead_band)}
@@ -114,10 +110,7 @@ def _row(tap: Tap, tally: Tally, bound: Bound | None) -> dict[str, Any]:
         "proven_headroom_bits": headroom(tap.format, bound.range) if bound else None,
         **tally.figures(),
         "proven_error": list(bound.error) if bound and bound.error else None,
-        PROVEN: _size(bound) if bound else None,
+        PROVEN: bound.max_error if bound else None,
         "sources": dict(bound.sources or {}) if bound else {},
+        "unbounded": bound.unbounded if bound else "",
     }
-
-
-def _size(bound: Bound) -> float | None:
-    return max(map(abs, bound.error)) if bound.error else None

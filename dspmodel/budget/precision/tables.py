@@ -21,20 +21,24 @@ class Table:
 def headline(budget: Budget) -> Iterator[str]:
     """The sentences that sum it up."""
     proven, worst, psnr = budget[PROVEN], budget["worst_input"], budget[PSNR]
-    count = budget["frames"]
+    count, unit = budget["frames"], unit_of(budget)
     yield (
-        f"Measured: {budget['picture']} is at most {budget[MEASURED]:.4f} grey levels from the "
+        f"Measured: {budget['picture']} is at most {budget[MEASURED]:.4f} {unit} from the "
         f"unrounded ideal{'' if psnr is None else f' (PSNR {psnr:.2f} dB)'}, "
         f"on {count} frame{'s' * (count != 1)} of {_listed(budget['inputs'])}."
     )
-    if proven is None:
+    if budget["assumes"] is None:
         yield f"Proven: nothing. There is no proof for {budget['config']['method']}."
+    elif proven is None:
+        yield f"Proven: the ranges, but no bound on {budget['picture']}. {budget['assumes']}"
     else:
-        yield f"Proven: at most {rounded_up(proven)} grey levels. {budget['assumes']}"
-        yield (
-            f"Worst input found: {worst['error']:.4f} grey levels, "
-            f"{worst['share_of_bound']:.1%} of the bound."
-        )
+        yield f"Proven: at most {rounded_up(proven)} {unit}. {budget['assumes']}"
+    for why in dict.fromkeys(filter(None, (tap.get("unbounded") for tap in budget["taps"]))):
+        names = [tap["name"] for tap in budget["taps"] if tap.get("unbounded") == why]
+        yield f"No bound on {_listed(names)}: {why}."
+    if worst:
+        share = "" if proven is None else f", {worst['share_of_bound']:.1%} of the bound"
+        yield f"Worst input found: {worst['error']:.4f} {unit}{share}."
     yield f"Estimated cost at {budget['size']}: {_cost(budget)}."
     if search := budget["search"]:
         start, chosen = search["start"], search["chosen"]
@@ -48,6 +52,10 @@ def headline(budget: Budget) -> Iterator[str]:
             yield f"Nothing was chosen ({scope}); these figures are the starting config's."
     for goal in budget["goals"]:
         yield f"Goal {'met' if goal['met'] else 'MISSED'}: {goal['text']}."
+
+
+def unit_of(budget: Budget) -> str:
+    return str(budget.get("unit", "grey levels"))
 
 
 def tables(budget: Budget) -> list[Table]:
@@ -90,9 +98,13 @@ def _errors(budget: Budget) -> Table:
 def _sources(budget: Budget) -> Table:
     (tap,) = (tap for tap in budget["taps"] if tap["name"] == budget["picture"])
     rows = [
-        (name, _show(part), f"{part / tap[PROVEN]:.1%}") for name, part in tap["sources"].items()
+        (name, _show(part), f"{part / tap[PROVEN]:.1%}")
+        for name, part in tap["sources"].items()
+        if tap[PROVEN]
     ]
-    return Table(f"Sources of the bound on {tap['name']}", ("source", "grey levels", "share"), rows)
+    return Table(
+        f"Sources of the bound on {tap['name']}", ("source", unit_of(budget), "share"), rows
+    )
 
 
 def _filters(budget: Budget) -> Table:
@@ -107,7 +119,7 @@ def _filters(budget: Budget) -> Table:
         )
         for f in budget["filters"]
     ]
-    header = ("filter", "coefficient", "ideal", "dead band, grey levels", "lag", "ideal")
+    header = ("filter", "coefficient", "ideal", f"dead band, {unit_of(budget)}", "lag", "ideal")
     return Table("Filters", header, rows)
 
 

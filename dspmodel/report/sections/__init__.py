@@ -12,15 +12,13 @@ class Kind(NamedTuple):
     read: Callable[[Record], Section]
     absent: str | None
     """What goes untested without it. None for what a sign-off does not need."""
-    method: str | None = None
-    """The only method that has it."""
 
 
 KINDS = {
     "verify": Kind("Port", verify.read, "No port was checked against vectors."),
     "qualify": Kind("Vector set", qualify.read, "No vector set was shown to catch faults."),
     "precision": Kind("Precision", precision.read, "The error was not budgeted."),
-    "cycles": Kind("Cycles", cycles.read, "Cycles on the TMS320C50s were not counted.", "enhancer"),
-    "fpga": Kind("FPGA", fpga.read, "FPGA resources and clock were not measured.", "enhancer"),
+    "cycles": Kind("Cycles", cycles.read, "Cycles on the TMS320C50s were not counted."),
+    "fpga": Kind("FPGA", fpga.read, "FPGA resources and clock were not measured."),
     "compare": Kind("Comparison", compare.read, None),
 }

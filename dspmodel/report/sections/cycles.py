@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import matplotlib
 
 from dspmodel.budget.precision.tables import Table
+from dspmodel.command import command_line
 from dspmodel.frame import as_size
 from dspmodel.report.plots import bar_height, bars, number, plot
-from dspmodel.report.section import Figure, Record, Section, Status, command_for
+from dspmodel.report.section import Figure, Record, Section, Status
 
 _WAITING = "#d5d9de"
 
@@ -37,7 +38,13 @@ def read(record: Record) -> Section:
         figures=figures,
         tables=[table for table in _tables(record) if table.rows],
         gaps=["The chips are simulated; nothing was checked against silicon."],
-        command=record.get("command") or _command(record),
+        command=command_line(
+            "budget cycles",
+            size=size,
+            mips=record["mips"],
+            wait_states=record["wait_states"],
+            fps=wanted,
+        ),
     )
 
 
@@ -92,10 +99,3 @@ def _tables(record: Record) -> Iterator[Table]:
         for other in record["alternatives"]
     ]
     yield Table("Alternatives", ("change", "cycles a frame", "frames a second"), others)
-
-
-def _command(record: Record) -> str:
-    words = ["budget", "cycles", "--size", record["size"], "--mips", str(record["mips"])]
-    words += ["--wait-states", str(record["wait_states"])]
-    words += ["--fps", str(record["wanted_fps"])] if record["wanted_fps"] else []
-    return command_for(words, record["config"])

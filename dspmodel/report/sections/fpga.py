@@ -1,8 +1,9 @@
 """The FPGA budget: resources by stage, and the routed clock."""
 
 from dspmodel.budget.precision.tables import Table
+from dspmodel.command import command_line
 from dspmodel.report.plots import bar_height, bars, number, plot
-from dspmodel.report.section import Figure, Record, Section, Status, command_for
+from dspmodel.report.section import Figure, Record, Section, Status
 
 _RESOURCES = {
     "luts": "LUTs",
@@ -38,7 +39,13 @@ def read(record: Record) -> Section:
         figures=_figures(ecp5["stages"]),
         tables=[_totals(record)],
         gaps=[unrouted, "The figures are the tools'; nothing ran on a board."],
-        command=record.get("command") or _command(record),
+        command=command_line(
+            "budget fpga",
+            size=record["size"],
+            part=record["part"],
+            fps=wanted,
+            no_route=not record["tools"]["nextpnr"],
+        ),
         versions={tool: version for tool, version in record["tools"].items() if version},
     )
 
@@ -59,10 +66,3 @@ def _totals(record: Record) -> Table:
     }
     rows = [(name, *(number(used[key]) for key in _RESOURCES)) for name, used in sums.items()]
     return Table("Totals", ("", *_RESOURCES.values()), rows)
-
-
-def _command(record: Record) -> str:
-    words = ["budget", "fpga", "--size", record["size"], "--part", record["part"]]
-    words += ["--fps", str(record["wanted_fps"])] if record["wanted_fps"] else []
-    words += [] if record["tools"]["nextpnr"] else ["--no-route"]
-    return command_for(words, record["config"])

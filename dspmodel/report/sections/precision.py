@@ -5,7 +5,7 @@ import math
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from dspmodel.budget.precision.goals import MEASURED, PROVEN, TITLES
-from dspmodel.budget.precision.tables import headline, rounded_up, tables
+from dspmodel.budget.precision.tables import headline, rounded_up, tables, unit_of
 from dspmodel.report.plots import COLOURS, bar_height, bars, plot
 from dspmodel.report.section import Figure, Record, Section, Status
 
@@ -14,7 +14,9 @@ _MOST_TAPS = 24
 
 def read(record: Record) -> Section:
     proven, figures = record[PROVEN], list[Figure]()
-    summary = f"{record['picture']} errs by {record[MEASURED]:.4f} grey levels as measured, and "
+    summary = (
+        f"{record['picture']} errs by {record[MEASURED]:.4f} {unit_of(record)} as measured, and "
+    )
     summary += (
         "has no proven bound" if proven is None else f"provably by {rounded_up(proven)} at most"
     )
@@ -47,14 +49,16 @@ def _errors(figures: list[Figure], record: Record) -> None:
     series = {label: values for label, values in series.items() if values.count(None) < len(taps)}
     caption = "Each tap's error against the ideal."
     with plot(figures, caption, bar_height(len(taps), len(series))) as (axes,):
-        bars(axes, [tap["name"] for tap in taps], series, "grey levels")
+        bars(axes, [tap["name"] for tap in taps], series, unit_of(record))
 
 
 def _sources(figures: list[Figure], record: Record) -> None:
     (parts,) = (tap["sources"] for tap in record["taps"] if tap["name"] == record["picture"])
+    if not parts:
+        return
     caption = f"What the bound on {record['picture']} is made of."
     with plot(figures, caption, bar_height(len(parts))) as (axes,):
-        bars(axes, list(parts), {"": list(parts.values())}, "grey levels")
+        bars(axes, list(parts), {"": list(parts.values())}, unit_of(record))
 
 
 def _front(figures: list[Figure], search: Record) -> None:

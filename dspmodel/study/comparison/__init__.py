@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from dspmodel import __version__
-from dspmodel.config import Config, ConfigLike, named
+from dspmodel.config import Config, ConfigLike, named, open_settings
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
@@ -60,13 +60,16 @@ def compare(
     cleans = _matched("reference", reference, stills, raw)
     masks = _matched("mask", mask, [(pixels, Config()) for pixels, _ in stills], None)
 
+    if hasattr(open_settings(config), "input"):
+        config = config.updated(_EIGHT_BITS)
+
     figures: dict[str, list[dict[str, float]]] = defaultdict(list)
     panels = []
     for n, (frame, _) in enumerate(progress(stills, len(stills))):
         clean = frame if noise and cleans[n] is None else cleans[n]
         regions, size = Regions.of(frame if clean is None else clean, masks[n]), Size(*frame.shape)
         shown = with_noise(frame, *added, seed=f"compare/{n}") if added else frame
-        for contender in contenders(config.updated(_EIGHT_BITS), size):
+        for contender in contenders(config, size):
             picture = grey(contender.run(shown))
             measured = regions.quality(picture) | ({} if clean is None else errors(picture, clean))
             measured["operations_per_pixel"] = contender.operations

@@ -31,7 +31,7 @@ class Contender:
 def contenders(config: Config, size: Size) -> Iterator[Contender]:
     """The input, each method, then the baselines. Only `config`'s own method uses it."""
     line, frame = 8 * size.width, 8 * size.width * size.height
-    configs = {name: config if name == config.method else Config(method=name) for name in METHODS}
+    configs = {name: Config(method=name) for name in METHODS} | {config.method: config}
     yield Contender("input", lambda pixels: pixels, 0, 0)
     for name, own in configs.items():
         method = build(own)

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import dspmodel
-from dspmodel.budget.cycles import bench, budget_cycles
+from dspmodel.budget.cycles import budget_cycles
+from dspmodel.methods.enhancer.backends.c50 import rig
 from dspmodel.methods.enhancer.backends.c50.firmware import own_source
 from tests.strategies import random_config
 
@@ -65,7 +66,7 @@ def test_a_branch_on_a_pixel_is_noticed(tmp_path, monkeypatch):
     text = (copy / "enhanced.asm").read_text()
     branch = "        BCND    dark?, EQ\ndark?   SACL    ENHANCED"
     (copy / "enhanced.asm").write_text(text.replace("        SACL    ENHANCED", branch))
-    monkeypatch.setattr(bench, "own_source", lambda: copy / "enhancer.asm")
+    monkeypatch.setattr(rig, "own_source", lambda: copy / "enhancer.asm")
     worst = budget_cycles(size="32x32")["worst_case"]
     assert not worst["constant_time"]
     assert "NOT the same" in worst["how"]

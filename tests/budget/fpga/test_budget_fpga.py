@@ -101,7 +101,7 @@ def test_a_part_that_is_too_small_is_not_routed(cli, routed_at_50_mhz):
         ("--fps 60 --no-route", "without routing"),
         ("--part LFE5U-45F", "did you mean 'LFE5U-45F-8'"),
         ("--size 5000x1", "outside 1x1"),
-        ("--method contourlet", "the enhancer, not contourlet"),
+        ("--method contourlet", "contourlet has no RTL"),
         ("missing.png", "missing.png"),
     ],
 )

@@ -84,7 +84,7 @@ def test_missed_goals_give_status_1(cli, frames):
 def test_a_measurement_beyond_the_proof_gives_status_1(cli, frames, monkeypatch):
     proof = build().proof()
     bounds = {**proof.bounds, "lowpass": replace(proof.bounds["lowpass"], error=(-1e-3, 1e-3))}
-    wrong = replace(proof, bounds=bounds, hard_inputs=lambda: [np.zeros((1, 1, 1), np.uint8)])
+    wrong = replace(proof, bounds=bounds, hard_inputs=list)
     monkeypatch.setattr(Enhancer, "proof", lambda self: wrong)
     status, out, _ = cli("budget", "precision", frames)
     assert status == 1

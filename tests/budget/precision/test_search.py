@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 import dspmodel
-from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PROVEN, PSNR, Goal
+from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PROVEN, PSNR, Goal, proven_error
 from dspmodel.budget.precision.meter import Meter
 from dspmodel.budget.precision.search import Search, candidates
-from dspmodel.budget.precision.summary import proven_error
 from dspmodel.config import Config, build
 from dspmodel.frame import Size
 from dspmodel.pipeline import noise
@@ -47,7 +46,7 @@ def test_a_proven_goal_gives_the_whole_front_and_its_cheapest_point(prefer):
 
 @pytest.fixture(scope="module")
 def measured():
-    meter, configs = Meter(build(), [FRAMES]), list(candidates(Config(), FEW))
+    meter, configs = Meter(build(), [[{"input": FRAMES[0]}]]), list(candidates(Config(), FEW))
     return meter, configs, [(method, meter.exact(method)) for method in map(build, configs)]
 
 

@@ -14,11 +14,14 @@ from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.settings import EnhancerSettings
 from dspmodel.pipeline.accuracy import Bound, Proof
+from dspmodel.pipeline.method import Case
 
 ASSUMES = (
     "The ideal is given the same M_f and thresholds as the fixed-point run. "
     "They may have any values, and the frames any content, size and number."
 )
+_WHITE = 255
+"""A grey and its ideal differ by at most this, and a signed tap and its ideal by twice as much."""
 
 
 def prove(settings: EnhancerSettings, c: Coefficients) -> Proof:
@@ -32,7 +35,11 @@ def prove(settings: EnhancerSettings, c: Coefficients) -> Proof:
     recursions = [pole.describe("pixels") for pole in spatial if pole]
     if analysis.average:
         recursions.insert(0, analysis.average.describe("frames"))
-    return Proof(ASSUMES, bounds, recursions, partial(hard_inputs, settings, c))
+    return Proof(ASSUMES, bounds, recursions, partial(_hard_cases, settings, c))
+
+
+def _hard_cases(settings: EnhancerSettings, c: Coefficients) -> list[Case]:
+    return [Case("hard", "Bred to err.", frames) for frames in hard_inputs(settings, c)]
 
 
 class _Analysis:
@@ -57,7 +64,7 @@ class _Analysis:
     def errors(self) -> dict[str, Error]:
         c, x = self.c, self.window_error
         if self.average:
-            x = (x + self.average.own_error(1)).within(255)
+            x = (x + self.average.own_error(1)).within(_WHITE)
         low = x + self.main.own_error(2)
         residue = self.main.residue_error(x)
         weight, smoothing = self._smoothing()
@@ -69,17 +76,17 @@ class _Analysis:
         joint = x * weight + residue * (1 - weight) + smoothing + self._both_steps(weight)
         total = through_both(self.curves, low + step, detail + step, joint, weight)
         output = Error.of_rounding("output rounding", c.frac_bits, c.rounding, 1.0)
-        enhanced = (total + entries[0] + entries[1] + output).within(255)
+        enhanced = (total + entries[0] + entries[1] + output).within(_WHITE)
 
         source = enhanced if c.segment_enhanced else x
         return {
             "window": self.window_error,
             "accumulated": x,
-            "row_lowpass": (x + self.main.own_error(1)).within(255),
-            "lowpass": low.within(255),
-            "detail": detail.within(511),
-            "e1": (through(self.curves[0], low + step) + entries[0]).within(510),
-            "e2": (through(self.curves[1], detail + step) + entries[1]).within(510),
+            "row_lowpass": (x + self.main.own_error(1)).within(_WHITE),
+            "lowpass": low.within(_WHITE),
+            "detail": detail.within(2 * _WHITE + 1),
+            "e1": (through(self.curves[0], low + step) + entries[0]).within(2 * _WHITE),
+            "e2": (through(self.curves[1], detail + step) + entries[1]).within(2 * _WHITE),
             "enhanced": enhanced,
             **{pole.name: _activity(pole, source) for pole in self.levels},
         }
@@ -91,11 +98,11 @@ class _Analysis:
         detail = np.array(self.main.residue_reach(self.top))
         if self.smoothing:
             detail = 2 * (detail >> 1)
-        source = 255 << c.frac_bits if c.segment_enhanced else self.top
+        source = _WHITE << c.frac_bits if c.segment_enhanced else self.top
         words = {
             **dict.fromkeys(("window", "accumulated", "row_lowpass", "lowpass"), samples),
             "detail": detail,
-            "e1": model.e1(alu, samples, np.array([255, 0])),
+            "e1": model.e1(alu, samples, np.array([_WHITE, 0])),
             "e2": model.e2(alu, detail),
             **{
                 pole.name: np.array([0, max(map(abs, pole.residue_reach(source)))])
@@ -104,17 +111,17 @@ class _Analysis:
         }
         return {
             **{name: ends * self.lsb for name, ends in words.items()},
-            "enhanced": np.array([0, 255]),
+            "enhanced": np.array([0, _WHITE]),
             "levels": np.array([0, len(self.levels)]),
             "mf": samples >> c.frac_bits,
-            "thresholds": np.array([1, 255]),
+            "thresholds": np.array([1, _WHITE]),
         }
 
     def _smoothing(self) -> tuple[float, Error]:
         """The least weight of a pixel in its own detail, and the error that smoothing adds."""
         if not self.smoothing:
             return 1.0, Error()
-        span = 2 * 255 * (1 - self.main.ideal**2)
+        span = 2 * _WHITE * (1 - self.main.ideal**2)
         halving = Error.of("smoothing rounding", -self.lsb, 0)
         return self.smoothing.gain**2, halving + self.smoothing.own_error(2, span)
 
@@ -137,8 +144,8 @@ class _Analysis:
 
 def _activity(pole: Pole, source: Error) -> Error:
     """An absolute value keeps an error's size, but not its sign."""
-    span = 255 * (1 - pole.ideal**2)
-    return (pole.residue_error(source).either_sign() + pole.own_error(2, span)).within(255)
+    span = _WHITE * (1 - pole.ideal**2)
+    return (pole.residue_error(source).either_sign() + pole.own_error(2, span)).within(_WHITE)
 
 
 @lru_cache(maxsize=64)

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from dspmodel.budget.precision.goals import proven_error
 from dspmodel.budget.precision.measure import Tallies, with_ideal
-from dspmodel.budget.precision.summary import attack, proven_error
+from dspmodel.budget.precision.summary import attack
 from dspmodel.config import build
+from dspmodel.pipeline.method import Case
 from dspmodel.pipeline.runner import ModelBackend
 from tests.strategies import random_config, random_frames
 
@@ -25,7 +27,8 @@ def breaches(config, seed, hard):
     method = build(config)
     proof = method.proof()
     inputs = [random_frames(seed, config), random_frames(seed + 1, config, (4, 20, 20))]
-    return attack(method, proof, inputs + (proof.hard_inputs() if hard else []))[1]
+    cases = [Case("random", "", frames) for frames in inputs]
+    return attack(method, proof, cases + (proof.hard_inputs() if hard else []))[1]
 
 
 @pytest.mark.parametrize("seed", range(2000, 2008))
@@ -90,7 +93,7 @@ def test_a_range_that_is_too_small_is_found():
     method = build()
     proof = method.proof()
     too_small = replace(proof, bounds={"e2": replace(proof.bounds["e2"], range=(-56, 56))})
-    spot = np.pad([[[255]]], ((0, 0), (4, 0), (4, 0)))
+    spot = Case("spot", "", np.pad([[[255]]], ((0, 0), (4, 0), (4, 0))))
     assert attack(method, proof, [spot])[1] == []
     assert "does not hold for e2: its value" in attack(method, too_small, [spot])[1][0]
 

@@ -11,6 +11,7 @@ from dspmodel.fixed import Array
 from dspmodel.frame import Size
 from dspmodel.methods.enhancer.backends.c50 import host
 from dspmodel.methods.enhancer.backends.c50.firmware import Firmware, check_supported, own_source
+from dspmodel.methods.enhancer.backends.c50.rig import Rig
 from dspmodel.pipeline.backend import Backend
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import INPUT, Signals, Tap
@@ -22,6 +23,8 @@ class C50Backend(Backend):
 
     The host replaces either only when a pass asks for something other than what the board holds.
     """
+
+    rig = Rig
 
     def __init__(
         self, method: Method, wanted: Collection[str] | None = None, source: Path | None = None

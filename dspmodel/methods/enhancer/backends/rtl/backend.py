@@ -9,6 +9,7 @@ import numpy as np
 from dspmodel.fixed import Array, Format
 from dspmodel.frame import Size
 from dspmodel.methods.enhancer.backends.rtl import host
+from dspmodel.methods.enhancer.backends.rtl.core import Core
 from dspmodel.pipeline.backend import Backend
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import INPUT, Signals, Tap
@@ -25,6 +26,7 @@ def harness_files() -> list[Path]:
 
 
 class RtlBackend(Backend):
+    core = Core
     simulator: ClassVar[type[Simulator]]
     bus_stride: ClassVar[int] = 1
     """One table entry in so many is written over AXI4-Lite; the harness preloads the others."""

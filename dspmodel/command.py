@@ -1,0 +1,26 @@
+"""The command line that repeats a job, as manifests, records and reports give it."""
+
+import shlex
+
+from dspmodel.config import Config, flags
+from dspmodel.stream import Source, as_paths
+
+
+def command_line(job: str, *words: object, **options: object) -> str:
+    """`words` in order, a config as its flags; then a flag for each option that is set.
+
+    An option that is True is a bare flag, and one that is a list is given for each item.
+    """
+    line = ["dspmodel", *job.split()]
+    for word in words:
+        line += flags(word) if isinstance(word, Config) else [str(word)]
+    for name, value in options.items():
+        for item in value if isinstance(value, list) else [value]:
+            if item is not None and item is not False:
+                line += [f"--{name.replace('_', '-')}", *[str(item)] * (item is not True)]
+    return shlex.join(line)
+
+
+def inputs(frames: Source | None) -> list[str]:
+    """The words for a job's frames. Arrays have no path, so a name stands in for them."""
+    return [path.as_posix() for path in as_paths(frames)] or ["FRAMES.npy"] * (frames is not None)
