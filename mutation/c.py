@@ -10,8 +10,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import ClassVar
 
-import numpy as np
-
 from dspmodel.errors import DspModelError
 from dspmodel.methods.enhancer.backends.c import CBackend
 from dspmodel.tools import toolchain
@@ -83,9 +81,4 @@ def _check(folder: Path, run: Run) -> None:
     faulthandler.disable()
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
     signal.setitimer(signal.ITIMER_VIRTUAL, _CPU_SECONDS)
-    required = [tap.name for tap in run.method.taps if tap.required]
-    for case in run.cases:
-        stimuli = ({tap.name: frame[tap.name] for tap in run.method.stimulus} for frame in case)
-        for right, given in zip(case, backend.run(stimuli), strict=True):
-            if not all(np.array_equal(right[name], given[name]) for name in required):
-                sys.exit(1)
+    sys.exit(0 if run.matches(lambda: backend) else 1)

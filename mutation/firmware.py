@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, ClassVar
 
-import numpy as np
-
 from dspmodel.errors import DspModelError
 from dspmodel.frame import Size
 from dspmodel.methods.enhancer.backends.c50 import C50Backend
@@ -55,16 +53,9 @@ class Firmware(Target):
 
     def kills(self, folder: Path, run: Run) -> bool:
         """A fault that the simulator reports, such as a pipeline hazard, counts as a crash."""
-        required = [tap.name for tap in run.method.taps if tap.required]
         try:
-            for case in run.cases:
-                backend = C50Backend(run.method, (), folder / own_source().name)
-                stimuli = ({t.name: frame[t.name] for t in run.method.stimulus} for frame in case)
-                for right, given in zip(case, backend.run(stimuli), strict=True):
-                    if not all(np.array_equal(right[name], given[name]) for name in required):
-                        return True
+            return not run.matches(lambda: C50Backend(run.method, (), folder / own_source().name))
         except AssemblyError:
             raise BuildError from None
         except DspModelError:
             return True
-        return False

@@ -10,7 +10,7 @@ from dspmodel.errors import DspModelError
 from dspmodel.frame import Size
 from dspmodel.pipeline.taps import INPUT
 from dspmodel.tools import toolchain
-from dspmodel.tools.simulators import folder_sources
+from dspmodel.tools.simulators import Design, Icarus, folder_sources
 from mutation.edits import (
     Mutant,
     conditions,
@@ -62,16 +62,14 @@ class Rtl(Target):
         }
         for name in ("frac_bits", "coef_bits", "lut_frac_bits", "bin_frac_bits", "rounding"):
             parameters[name.title().replace("_", "")] = c[name]
-        options = [f"-Pbench.{name}={value}" for name, value in parameters.items()]
         sources = [*folder_sources(folder), Path(__file__).with_name("bench.sv")]
         try:
-            compiler = toolchain.require("iverilog")
-            toolchain.run([compiler, "-g2012", "-sbench", *options, *sources], folder, _SECONDS)
+            bench = Icarus(Design("bench", sources, parameters), folder)
         except DspModelError as error:
             raise BuildError(str(error)) from None
         (folder / "script.txt").write_text("\n".join(map(str, _script(run))))
         try:
-            said = toolchain.run([toolchain.require("vvp"), "-n", "a.out"], folder, _SECONDS)
+            said = toolchain.run(bench.command(), folder, _SECONDS)
         except DspModelError:
             return True
         return "every word matched" not in said

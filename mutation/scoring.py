@@ -26,7 +26,8 @@ class Lab:
         self._verdicts = toolchain.cache_root() / "mutation"
         self._verdicts.mkdir(parents=True, exist_ok=True)
         # The means of running a mutant are as much a part of a verdict as the mutant is.
-        means = [Path(inspect.getfile(type(target))), *Path(__file__).parent.glob("*.sv")]
+        means = [Path(inspect.getfile(each)) for each in (type(target), Run)]
+        means += Path(__file__).parent.glob("*.sv")
         self._key = _digest([*sorted(self._sources.items()), *(f.read_text() for f in means)])
 
     def mutants(self) -> list[Mutant]:

@@ -1,12 +1,15 @@
 """What a mutation run needs of an implementation."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
+
 from dspmodel.frame import Size
+from dspmodel.pipeline.backend import Backend
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import Signals
 from mutation.edits import Mutant
@@ -58,6 +61,16 @@ class Run:
 
     method: Method
     cases: Sequence[Sequence[Signals]]
+
+    def matches(self, fresh_backend: Callable[[], Backend]) -> bool:
+        """Whether a back end gives every required output of every case."""
+        required = [tap.name for tap in self.method.taps if tap.required]
+        for case in self.cases:
+            stimuli = ({t.name: frame[t.name] for t in self.method.stimulus} for frame in case)
+            for right, given in zip(case, fresh_backend().run(stimuli), strict=True):
+                if not all(np.array_equal(right[name], given[name]) for name in required):
+                    return False
+        return True
 
 
 class Target(ABC):

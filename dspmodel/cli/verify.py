@@ -10,10 +10,10 @@ from dspmodel.cli import reading, wiring
 from dspmodel.errors import DspModelError
 from dspmodel.output import output_file, write_json
 from dspmodel.pipeline.runner import BACKENDS
+from dspmodel.tools.simulators import SIMULATORS
 from dspmodel.verify import BackendPort, CPort, Dumps, ProgramPort, RtlPort, Verdict, verify_port
 from dspmodel.verify.junit import write_junit, write_unfinished_junit
 from dspmodel.verify.ports.base import Port
-from dspmodel.verify.ports.rtl.simulators import SIMULATORS
 from dspmodel.verify.scope import EVERY_PICTURE
 from dspmodel.verify.text import as_text
 from dspmodel.verify.verdict import STATUS

@@ -1,30 +1,44 @@
-"""Builds and runs a file-driven HDL harness on Icarus or Verilator. It knows of no one design.
+"""Builds a design on Icarus, Verilator or GHDL, to run by itself or under cocotb."""
 
-A harness is made of `run_control`, `hex_source` and `tap_recorder` from sim/tb/harness.
-"""
-
-import functools
-import os
+import json
+import re
 import shutil
+import sys
 import tempfile
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, Literal
 
-import numpy as np
-
-from dspmodel.fixed import Array
+from dspmodel.errors import DspModelError
 from dspmodel.tools import toolchain
-from dspmodel.tools.hexfiles import write_words
 
-_PARTS = ("run_control.sv", "hex_source.sv", "tap_recorder.sv")
+Direction = Literal["input", "output"]
+Ports = Mapping[str, Direction]
+
+WAVEFORM = "waves.vcd"
+FAILED_ASSERTION = re.compile(rb"^ERROR: |%Error: |:\((assertion|report) error\)")
+"""How Icarus, Verilator and GHDL print one, after which they may carry on and exit with 0."""
+
+_BUILD_SECONDS = 3600
+_NUMBER_OR_STRING = r'-?\d[\d_]*(?:\.\d+)?|"[^"\n]*"'
+_DUMPER = """module dspmodel_waves;
+  initial if ($test$plusargs("dspmodel_waves")) begin
+    $dumpfile("%s");
+    $dumpvars(0, %s);
+  end
+endmodule
+"""
 
 
-def harness_parts() -> list[Path]:
-    return [toolchain.sources("sim/tb/harness") / name for name in _PARTS]
+@dataclass(frozen=True)
+class Design:
+    top: str
+    files: Sequence[Path]
+    parameters: Mapping[str, int | str] = field(default_factory=dict)
+    flags: Sequence[str] = ()
+    """For the compiler, such as -D and -I."""
 
 
 def folder_sources(folder: Path) -> list[Path]:
@@ -32,59 +46,73 @@ def folder_sources(folder: Path) -> list[Path]:
     return sorted(folder.absolute().glob("*.sv"), key=lambda f: (not f.stem.endswith("_pkg"), f))
 
 
-@functools.cache
-def version(program: str, flag: str = "-V") -> str:
-    """The first line that a program prints about itself."""
-    return toolchain.run([toolchain.require(program), flag]).strip().splitlines()[0]
+def verilog_literal(value: int | str) -> str:
+    """A parameter's value. What is not a number is a string."""
+    text = str(value)
+    if re.fullmatch(rf"{_NUMBER_OR_STRING}|\d*'[sS]?[bodhBODH]\w+", text):
+        return text
+    return {"true": "1", "false": "0"}.get(text, json.dumps(text))
 
 
-@dataclass(frozen=True)
-class Design:
-    top: str
-    files: Sequence[Path]
-    parameters: Mapping[str, int] = field(default_factory=dict)
-    defines: Sequence[str] = ()
+def vhdl_literal(text: str) -> str:
+    """A generic's value. What is not a number, a character or a name is a string."""
+    is_literal = re.fullmatch(rf"{_NUMBER_OR_STRING}|'.'|\w+", text)
+    return text if is_literal else '"{}"'.format(text.replace('"', '""'))
 
 
 class Simulator(ABC):
-    """One design, built on first use and cached by its text, parameters and simulator."""
+    """One design, built and ready to run."""
 
+    name: ClassVar[str]
     program: ClassVar[str]
+    version_flag: ClassVar[str] = "-V"
+    rereads_sources: ClassVar[bool] = False
+    """Whether a build goes on needing its files to be where they were."""
 
-    def __init__(self, design: Design) -> None:
-        self.design = design
-        self._waves = os.environ.get("DSPMODEL_WAVES")
-        key = [version(self.program), self._options(), *design.files]
-        self._built = toolchain.cached(f"{self.program}-{design.top}", key, self._build)
+    def __init__(
+        self, design: Design, folder: Path | None = None, cocotb: bool = False, waves: bool = False
+    ) -> None:
+        """Build in `folder`; or in the cache, whose key does not see what the files include.
 
-    @contextmanager
-    def run(
-        self,
-        inputs: Mapping[str, Array],
-        clocks: int,
-        flags: Sequence[str] = (),
-        timeout: float | None = None,
-    ) -> Iterator[Path]:
-        """Run with each input as NAME.hex, and give the folder that holds the recorded taps.
-
-        A design that is not done in `clocks` clocks, or `timeout` seconds, is an error.
-        If $DSPMODEL_WAVES names a folder, the run's waveform goes there.
+        With `waves`, a run can be asked for a waveform.
         """
-        plusargs = [f"clocks={clocks}", *flags, *(["waves"] if self._waves else [])]
-        with tempfile.TemporaryDirectory(prefix="dspmodel-") as scratch:
-            folder = Path(scratch)
-            for name, words in inputs.items():
-                write_words(folder / f"{name}.hex", np.ravel(words))
-            try:
-                toolchain.run([*self._command(), *(f"+{a}" for a in plusargs)], folder, timeout)
-            finally:
-                self._keep_waves(folder / "waves.vcd")
-            yield folder
+        self.design, self._waves = design, waves
+        self._cocotb = _cocotb_library(self.name) if cocotb else None
+        if folder:
+            self._build(folder)
+        else:
+            tools = [toolchain.version(self.program, self.version_flag), Path(__file__)]
+            options = [self._options(), str(self._cocotb), self._cocotb, waves]
+            key = [*tools, *options, design.parameters, *design.files]
+            key += [str(file.absolute()) for file in design.files if self.rereads_sources]
+            folder = toolchain.cached(f"{self.name}-{design.top}", key, self._build)
+        self._built = folder
 
-    def _keep_waves(self, waves: Path) -> None:
-        if self._waves and waves.exists():
-            Path(self._waves).mkdir(parents=True, exist_ok=True)
-            shutil.move(waves, Path(self._waves, f"{self.design.top}-{waves.parent.name}.vcd"))
+    @abstractmethod
+    def command(self, waves: bool = False) -> list[str | Path]:
+        """What runs it, from any folder. With `waves`, it writes WAVEFORM there."""
+
+    @abstractmethod
+    def ports(self) -> Ports: ...
+
+    def variables(self, modules: Iterable[str], *folders: Path) -> dict[str, str]:
+        """The environment that runs the cocotb tests of `modules`, also sought in `folders`."""
+        from cocotb_tools import config
+        from find_libpython import find_libpython
+
+        return {
+            "GPI_USERS": f"{find_libpython()};{config.pygpi_entry_point()}",
+            "PYGPI_PYTHON_BIN": sys.executable,
+            "PYTHONPATH": ":".join([*map(str, folders), *sys.path]),
+            "COCOTB_TOPLEVEL": self.design.top,
+            "COCOTB_TEST_MODULES": ",".join(modules),
+            "COCOTB_TEST_FILTER": "",
+            "COCOTB_RESULTS_FILE": "results.xml",
+            "COCOTB_REWRITE_ASSERTION_FILES": "",
+            "COCOTB_TRUST_INERTIAL_WRITES": "0" if isinstance(self, Icarus) else "1",
+            "COCOTB_LOG_LEVEL": "WARNING",
+            "GPI_LOG_LEVEL": "ERROR",
+        }
 
     @abstractmethod
     def _options(self) -> list[str]:
@@ -93,54 +121,121 @@ class Simulator(ABC):
     @abstractmethod
     def _build(self, out: Path) -> None: ...
 
-    @abstractmethod
-    def _command(self) -> list[str | Path]: ...
+    def _compile(self, *words: str | Path, cwd: Path | None = None) -> str:
+        """By default in the user's folder, so that relative paths in the flags work."""
+        return toolchain.run([toolchain.require(self.program), *words], cwd, _BUILD_SECONDS)
 
 
 class Icarus(Simulator):
-    program = "iverilog"
+    name, program = "icarus", "iverilog"
+
+    def command(self, waves: bool = False) -> list[str | Path]:
+        module = ["-m", str(self._cocotb)] if self._cocotb else []
+        run = [toolchain.require("vvp"), "-n", *module, str(self._built / "design.vvp")]
+        return [*run, *["+dspmodel_waves"] * waves]
+
+    def ports(self) -> Ports:
+        top, text = re.escape(self.design.top), (self._built / "design.vvp").read_text("latin-1")
+        body = re.search(rf'\.scope module, "{top}" "[^"]*" \d+ \d+;(.*?)(\.scope|\Z)', text, re.S)
+        return _ports(r'\.port_info \d+ /(?P<way>IN|OUT)PUT \d+ "(?P<name>\w+)"', body and body[1])
 
     def _options(self) -> list[str]:
-        top = self.design.top
-        return [
-            *("-g2012", "-s", top),
-            *(f"-P{top}.{name}={value}" for name, value in self.design.parameters.items()),
-            *(f"-D{name}" for name in self.design.defines),
-        ]
+        top, parameters = self.design.top, self.design.parameters
+        options = ["-g2012", "-s", top, "-s", "dspmodel_waves", *self.design.flags]
+        return options + [f"-P{top}.{name}={verilog_literal(v)}" for name, v in parameters.items()]
 
     def _build(self, out: Path) -> None:
-        compiler = toolchain.require(self.program)
-        toolchain.run([compiler, *self._options(), "-o", "harness.vvp", *self.design.files], out)
-
-    def _command(self) -> list[str | Path]:
-        return [toolchain.require("vvp"), "-n", self._built / "harness.vvp"]
+        (out / "dumper.v").write_text(_DUMPER % (WAVEFORM, self.design.top))
+        (out / "options").write_text("+timescale+1ns/1ps\n")
+        options = ["-f", str(out / "options"), "-o", str(out / "design.vvp"), *self._options()]
+        log = self._compile(*options, *self.design.files, out / "dumper.v")
+        if ignored := re.search(r"(?:warning|error): (.*(parameter .* not found|defparam).*)", log):
+            raise DspModelError(f"iverilog: {ignored[1]}")
 
 
 class Verilator(Simulator):
-    """It has no unknown bits, so every register and memory starts from seeded noise instead."""
+    """It has no unknown bits, so whatever is not reset starts from seeded noise instead."""
 
-    program = "verilator"
-    optimisation: ClassVar[str] = "-O2"
-    """For the C++ compiler."""
+    name = program = "verilator"
+    optimisation: ClassVar[str] = "OPT_FAST=-O2 OPT_GLOBAL=-O1"
+    """For the C++ compiler. Under cocotb there is none, since Python sets the pace."""
+
+    def command(self, waves: bool = False) -> list[str | Path]:
+        tracing = ["--trace", "--trace-file", WAVEFORM] if self._cocotb else ["+dspmodel_waves"]
+        noise = ["+verilator+rand+reset+2", "+verilator+seed+1"]
+        return [self._built / "design", *noise, *tracing * waves]
+
+    def ports(self) -> Ports:
+        header = (self._built / "Vtop.h").read_text()
+        return _ports(r"VL_(?P<way>IN|OUT)\w*\(&(?P<name>\w+),", header)
 
     def _options(self) -> list[str]:
-        return [
-            *("--binary", "-O3", "-Wno-fatal", "--top-module", self.design.top),
-            *("--output-split", "0", "-MAKEFLAGS", f"OPT_FAST={self.optimisation} OPT_GLOBAL=-O1"),
-            *(f"-G{name}={value}" for name, value in self.design.parameters.items()),
-            *(f"-D{name}" for name in self.design.defines),
-            *(["--trace"] if self._waves else []),
-        ]
+        options = ["--top-module", self.design.top, "--prefix", "Vtop", "-o", "design", "--no-MMD"]
+        options += ["-Wno-fatal", "--timescale", "1ns/1ps", "--output-split", "0"]
+        if self._cocotb:
+            from cocotb_tools import config
+
+            libraries = self._cocotb.parent
+            options += ["--cc", "--exe", "--build", "--vpi", "--public-flat-rw", "--no-timing"]
+            options += ["--x-assign", "unique", "-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0"]
+            options += ["-LDFLAGS", f"-Wl,-rpath,{libraries} -L{libraries} -lcocotbvpi_verilator"]
+            options += [str(config.share_dir / "lib" / "verilator" / "verilator.cpp")]
+        else:
+            options += ["--binary", "-O3", "-MAKEFLAGS", self.optimisation]
+        options += [*["--trace"] * self._waves, *self.design.flags]
+        return options + [f"-G{k}={verilog_literal(v)}" for k, v in self.design.parameters.items()]
 
     def _build(self, out: Path) -> None:
         # Make cannot work where the path has a space in it, as a user's cache may.
         with tempfile.TemporaryDirectory(prefix="dspmodel-") as scratch:
-            names = [f"{n}_{file.name}" for n, file in enumerate(self.design.files)]
-            for name, file in zip(names, self.design.files, strict=True):
-                shutil.copy(file, Path(scratch, name))
-            compiler = toolchain.require(self.program)
-            toolchain.run([compiler, *self._options(), "-o", "harness", *names], Path(scratch))
-            shutil.move(Path(scratch, "obj_dir", "harness"), out)
+            files, top = list(self.design.files), self.design.top
+            if self._waves and not self._cocotb:
+                files.append(Path(scratch, "dumper.sv"))
+                files[-1].write_text(_DUMPER % (WAVEFORM, top) + f"bind {top} dspmodel_waves w();")
+            self._compile("-Mdir", scratch, *self._options(), *files)
+            for name in ("design", "Vtop.h"):
+                shutil.move(Path(scratch, name), out)
 
-    def _command(self) -> list[str | Path]:
-        return [self._built / "harness", "+verilator+rand+reset+2", "+verilator+seed+1"]
+
+class Ghdl(Simulator):
+    name = program = "ghdl"
+    version_flag, rereads_sources = "--version", True
+
+    def command(self, waves: bool = False) -> list[str | Path]:
+        module = [f"--vpi={self._cocotb}"] if self._cocotb else []
+        return [*self._run(), *module, "--ieee-asserts=disable", *[f"--vcd={WAVEFORM}"] * waves]
+
+    def ports(self) -> Ports:
+        command = [*self._run(), "--disp-tree=port", "--stop-time=0ns"]
+        tree = toolchain.run(command, self._built, _BUILD_SECONDS)
+        return _ports(r"(?m)^[+`]-(?P<name>\w+) \[port (?P<way>in|out|buffer)\]", tree)
+
+    def _options(self) -> list[str]:
+        return ["--std=08", "-frelaxed", "-fsynopsys", *self.design.flags]
+
+    def _build(self, out: Path) -> None:
+        self._compile("-i", *self._options(), *map(Path.absolute, self.design.files), cwd=out)
+        self._compile("-m", *self._options(), self.design.top, cwd=out)
+
+    def _run(self) -> list[str]:
+        top = self.design.top
+        compiled = self._built / top.lower()  # GHDL's mcode back end makes no program
+        run = [toolchain.require("ghdl"), "-r", f"--workdir={self._built}", *self._options(), top]
+        generics = [f"-g{name}={value}" for name, value in self.design.parameters.items()]
+        return [*([str(compiled)] if compiled.is_file() else run), *generics]
+
+
+SIMULATORS: dict[str, type[Simulator]] = {"icarus": Icarus, "verilator": Verilator, "ghdl": Ghdl}
+
+
+def _cocotb_library(simulator: str) -> Path:
+    try:
+        from cocotb_tools import config
+    except ImportError:
+        raise DspModelError("--rtl needs cocotb: pip install 'dspmodel[rtl]'") from None
+    return Path(config.lib_name_path("vpi", simulator))
+
+
+def _ports(pattern: str, text: str | None) -> Ports:
+    found = re.finditer(pattern, text or "")
+    return {port["name"]: "input" if port["way"].lower() == "in" else "output" for port in found}

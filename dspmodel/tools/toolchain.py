@@ -1,6 +1,7 @@
 """Outside programs, the C and HDL sources that we ship, and a cache of what is built from them."""
 
 import ctypes
+import functools
 import hashlib
 import os
 import platform
@@ -9,7 +10,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import platformdirs
@@ -50,7 +51,10 @@ def compiler() -> list[str]:
 
 
 def run(
-    command: Sequence[str | Path], cwd: Path | None = None, timeout: float | None = None
+    command: Sequence[str | Path],
+    cwd: Path | None = None,
+    timeout: float | None = None,
+    variables: Mapping[str, str] | None = None,
 ) -> str:
     """Run a program and return all that it printed. Failure is an error that quotes the end."""
     name = Path(command[0]).name
@@ -58,7 +62,7 @@ def run(
         done = subprocess.run(
             command,
             cwd=cwd,
-            env=environment(),
+            env={**environment(), **(variables or {})},
             timeout=timeout,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
@@ -74,6 +78,12 @@ def run(
         tail = "\n".join(done.stdout.splitlines()[-30:])
         raise DspModelError(f"{name} failed with status {done.returncode}:\n{tail}")
     return done.stdout
+
+
+@functools.cache
+def version(program: str, flag: str = "-V") -> str:
+    """The first line that a program prints about itself."""
+    return run([require(program), flag]).strip().splitlines()[0]
 
 
 def cache_root() -> Path:

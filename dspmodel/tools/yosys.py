@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dspmodel.tools import toolchain
-from dspmodel.tools.simulators import Design, version
+from dspmodel.tools.simulators import Design
+from dspmodel.tools.toolchain import version
 
 RESOURCES = ("luts", "flip_flops", "block_rams", "multipliers")
 NETLIST = "netlist.json"

@@ -6,8 +6,8 @@ from dspmodel import make_vectors, open_vectors
 from dspmodel.config import build
 from dspmodel.frame import Size
 from dspmodel.methods.enhancer.backends.rtl import VerilatorBackend, host
-from dspmodel.methods.enhancer.backends.rtl.backend import harness_files
 from dspmodel.methods.enhancer.backends.rtl.core import Core
+from dspmodel.tools.harness import harness_files
 from dspmodel.tools.simulators import Design, Verilator
 from sim.tb.netlist import write_verilog
 from sim.tb.scenes import EVERYTHING_ON
@@ -17,7 +17,7 @@ from sim.tb.video import assert_same
 class Unoptimised(Verilator):
     """Optimising so many gates takes far longer than simulating them."""
 
-    optimisation = "-O0"
+    optimisation = "OPT_FAST=-O0 OPT_GLOBAL=-O1"
 
 
 @pytest.mark.slow
@@ -31,8 +31,8 @@ def test_the_ecp5_netlist_passes_the_smoke_suite(tmp_path):
         simulator = Unoptimised
 
         def design(self, rtl):
-            files = [*packages, gates, *harness_files()]
-            return Design("enhancer_harness", files, core.parameters, ["NETLIST"])
+            files = [*packages, gates, *harness_files("enhancer_harness")]
+            return Design("enhancer_harness", files, core.parameters, ["-DNETLIST"])
 
     for name, config in {"default": None, "everything_on": EVERYTHING_ON}.items():
         make_vectors(tmp_path / name, None, config, suite="smoke")

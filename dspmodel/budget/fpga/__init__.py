@@ -14,7 +14,7 @@ from dspmodel.frame import Size, as_size
 from dspmodel.io.frames import RawLayout
 from dspmodel.stream import Source, Stream
 from dspmodel.tools import nextpnr, yosys
-from dspmodel.tools.simulators import version
+from dspmodel.tools.toolchain import version
 
 log = logging.getLogger(__name__)
 

@@ -12,15 +12,8 @@ from dspmodel.methods.diffusion.method import Diffusing
 from dspmodel.pipeline.backend import Backend
 from dspmodel.pipeline.taps import INPUT, Signals
 from dspmodel.tools import toolchain
-from dspmodel.tools.hexfiles import packed, read_tap
-from dspmodel.tools.simulators import (
-    Design,
-    Icarus,
-    Simulator,
-    Verilator,
-    folder_sources,
-    harness_parts,
-)
+from dspmodel.tools.harness import Harness, harness_files, packed, read_tap
+from dspmodel.tools.simulators import Design, Icarus, Simulator, Verilator, folder_sources
 
 _SHARED = ("pkg", "delay", "fifo", "ram", "round", "sync_delay", "window")
 _CLOCKS_A_STAGE = 32
@@ -67,9 +60,9 @@ class RtlBackend(Backend):
         self, method: Diffusing, wanted: Collection[str] | None = None, *, rtl: Path | None = None
     ) -> None:
         super().__init__(method, wanted)
-        harness = toolchain.sources("sim/tb/harness") / "diffusion_harness.sv"
-        files = [*source_files(rtl), *harness_parts(), harness]
-        self._harness = self.simulator(Design(harness.stem, files, parameters(method)))
+        files = [*source_files(rtl), *harness_files("diffusion_harness")]
+        design = Design("diffusion_harness", files, parameters(method))
+        self._harness = Harness(self.simulator, design)
         self._stems = {name: f"chain_{n:02}" for n, name in enumerate(method.chain)}
 
     def one_pass(self, stimulus: Signals, last: Signals | None) -> Signals:

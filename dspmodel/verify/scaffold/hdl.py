@@ -7,6 +7,7 @@ from pathlib import Path
 import jinja2
 
 from dspmodel.errors import DspModelError
+from dspmodel.tools.simulators import verilog_literal, vhdl_literal
 from dspmodel.vectors import VectorCase, VectorSet
 from dspmodel.verify.ports.base import Job
 from dspmodel.verify.ports.rtl.plan import (
@@ -19,7 +20,7 @@ from dspmodel.verify.ports.rtl.plan import (
     output_pins,
 )
 from dspmodel.verify.ports.rtl.suitability import incompatibility
-from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, check_top, verilog_literal, vhdl_literal
+from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, check_top
 from dspmodel.verify.scaffold.data import TEMPLATES, write_words
 from dspmodel.verify.scope import Scope
 

@@ -1,5 +1,4 @@
 // A harness's clock, reset and end. The run finishes with done_i, and fails after +clocks=N.
-// With +waves it writes waves.vcd.
 module run_control (
     output logic clk_o,
     output logic rst_no,
@@ -13,10 +12,6 @@ module run_control (
     rst_no = 1'b0;
     clocks = 0;
     if ($value$plusargs("clocks=%d", limit) == 0) $fatal(1, "+clocks=N is needed");
-    if ($test$plusargs("waves")) begin
-      $dumpfile("waves.vcd");
-      $dumpvars;
-    end
     forever #5 clk_o = !clk_o;
   end
 

@@ -12,19 +12,26 @@ from typing import Any
 
 import numpy as np
 
-from dspmodel.errors import DspModelError
+from dspmodel.errors import DspModelError, unknown
 from dspmodel.output import output_folder
 from dspmodel.tools import toolchain
+from dspmodel.tools.simulators import (
+    FAILED_ASSERTION,
+    SIMULATORS,
+    WAVEFORM,
+    Design,
+    Ports,
+    Simulator,
+)
 from dspmodel.vectors import VectorSet
 from dspmodel.vectors.writer import write_constants
 from dspmodel.verify.ports import process
 from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
-from dspmodel.verify.ports.rtl import simulators
 from dspmodel.verify.ports.rtl.plan import Plan, connect, driven, facts, input_pins
-from dspmodel.verify.ports.rtl.simulators import HEADERS, VERILOG, VHDL, Design, Model
 from dspmodel.verify.ports.rtl.suitability import incompatibility, unloaded_statistics
 from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, WiringLike, check_top
 
+_VHDL, _VERILOG, _HEADERS = (".vhd", ".vhdl"), (".v", ".sv"), (".vh", ".svh")
 _BENCH = Path(__file__).parent / "bench" / "dspmodel_bench.py"
 _PACKAGE = "coefficients_pkg"
 _PACES = {False: "at full rate", True: "with stalls"}
@@ -49,18 +56,17 @@ class RtlPort(Port):
         check_top(top)
         self._files, self._top = process.source_files(files), top
         self._wiring, self._flags = Wiring.load(*wiring), process.split_words(flags)
-        self._units = [path for path in self._files if path.suffix.lower() in (*VERILOG, *VHDL)]
-        sources = [p for p in self._files if p in self._units or p.suffix.lower() in HEADERS]
+        self._units = [path for path in self._files if path.suffix.lower() in _VERILOG + _VHDL]
+        sources = [p for p in self._files if p in self._units or p.suffix.lower() in _HEADERS]
         self._data = [path for path in self._files if path not in sources]
         self._sources = process.with_includes(sources, self._flags)
         self._text = "\n".join(path.read_text(errors="replace") for path in self._sources).lower()
-        self._simulator = simulators.choose(simulator, self._units)
-        self._variables = simulators.cocotb_variables(top, _BENCH)
+        self._simulator = _choose(simulator, self._units)
         self._setup = process.source_files(filter(None, [self._wiring.setup]))
         self._timeout = timeout
         self.untried = () if self._wiring.stalls else ("stalls",)
         self._waves = Path(waves) if waves else toolchain.cache_root() / "waves" / top
-        self._models: dict[str, Model] = {}
+        self._models: dict[str, tuple[Simulator, Ports]] = {}
         self._builds = ExitStack()
 
     def prepare(self, vectors: VectorSet, cases: Sequence[str], taps: Sequence[str]) -> None:
@@ -82,8 +88,8 @@ class RtlPort(Port):
 
     def run(self, job: Job) -> Response:
         """At full rate, where a pipeline's hazards show, and then again with random stalls."""
-        model = self._model(job)
-        plan = self._plan(job, model)
+        model, ports = self._model(job)
+        plan = self._plan(job, ports)
         if reason := incompatibility(self._vectors, job, plan, self._wiring, self._loaded(job)):
             return Response(problems=[Problem("unsuited", reason)])
         self.loads_statistics = not unloaded_statistics(job, plan)
@@ -101,12 +107,12 @@ class RtlPort(Port):
         return Response([*first.words, *others], second.problems, notes)
 
     def trace(self, job: Job) -> Sequence[str]:
-        model = self._model(job)
+        model, ports = self._model(job)
         try:
             with output_folder(self._waves, "verify") as folder:
                 for stalls in sorted({False, self._wiring.stalls}):
                     path = folder / f"{job.name}-{'stalls' if stalls else 'full-rate'}.vcd"
-                    self._simulate(job, model, self._plan(job, model), stalls, path)
+                    self._simulate(job, model, self._plan(job, ports), stalls, path)
                 names = sorted(path.name for path in folder.iterdir())
         except DspModelError as error:
             return [f"No waveform was saved: {error}"]
@@ -130,22 +136,28 @@ class RtlPort(Port):
             if self._takes_package or self._setup or f"{stem}.memh" in self._text
         ]
 
-    def _model(self, job: Job) -> Model:
+    def _model(self, job: Job) -> tuple[Simulator, Ports]:
         """The design with this job's parameters. A build never outlives the check."""
         parameters = self._wiring.parameter_values(facts(job))
         key = repr([parameters, self._takes_package and job.method.constants])
         if key not in self._models:
-            folder = self._builds.enter_context(process.fresh_folder())
-            self._furnish(folder, job)
-            units = [path.absolute() for path in self._units]
-            if self._takes_package:
-                units.insert(
-                    0, folder / f"{_PACKAGE}.{'vhd' if self._simulator == 'ghdl' else 'sv'}"
-                )
-            includes = list(dict.fromkeys(path.absolute().parent for path in self._files))
-            design = Design(units, includes, self._top, parameters, self._flags)
-            self._models[key] = simulators.SIMULATORS[self._simulator](design, folder)
+            model = self._build(job, parameters)
+            self._models[key] = model, model.ports()
         return self._models[key]
+
+    def _build(self, job: Job, parameters: dict[str, str]) -> Simulator:
+        folder = self._builds.enter_context(process.fresh_folder())
+        is_vhdl = self._simulator == "ghdl"
+        self._furnish(folder, job)
+        package = [folder / f"{_PACKAGE}.{'vhd' if is_vhdl else 'sv'}"] * self._takes_package
+        includes = dict.fromkeys(f"-I{p.absolute().parent}" for p in self._files if not is_vhdl)
+        units = [*package, *(path.absolute() for path in self._units)]
+        design = Design(self._top, units, parameters, [*self._flags, *includes])
+        try:
+            return SIMULATORS[self._simulator](design, folder, cocotb=True, waves=True)
+        except DspModelError as error:
+            hint = "\n--simulator verilator takes more SystemVerilog."
+            raise DspModelError(f"{error}{hint * ('iverilog failed' in str(error))}") from None
 
     def _furnish(self, folder: Path, job: Job) -> None:
         """The files that a design may read: the case's coefficients, and its own data."""
@@ -153,10 +165,10 @@ class RtlPort(Port):
         for path in self._data:
             shutil.copyfile(path, folder / path.name)
 
-    def _plan(self, job: Job, model: Model) -> Plan:
-        plan = connect(job, self._wiring, model.ports)
+    def _plan(self, job: Job, ports: Ports) -> Plan:
+        plan = connect(job, self._wiring, ports)
         connected = {pin.port for pin in input_pins(plan)}
-        loose = [p for p, way in model.ports.items() if way == "input" and p not in connected]
+        loose = [p for p, way in ports.items() if way == "input" and p not in connected]
         if loose and not self._setup:
             raise DspModelError(
                 f"nothing drives {', '.join(loose)} of {self._top}: "
@@ -170,7 +182,7 @@ class RtlPort(Port):
         return bool(self._wiring.size) or "width" in told or any(s.flags for s in plan.sources)
 
     def _simulate(
-        self, job: Job, model: Model, plan: Plan, stalls: bool, waveform: Path | None = None
+        self, job: Job, model: Simulator, plan: Plan, stalls: bool, waveform: Path | None = None
     ) -> Response:
         inputs = [*plan.held, *(signal for stream in plan.sources for signal in stream.signals)]
         script = {
@@ -187,15 +199,15 @@ class RtlPort(Port):
             self._furnish(folder, job)
             (folder / "plan.json").write_text(json.dumps(script))
             ending = process.supervise(
-                [*model.command, *(model.wave_flags if waveform else ())],
+                model.command(waves=bool(waveform)),
                 folder,
                 process.time_limit(job, self._timeout, base=60 + job.frames, rate=100),
-                {**self._variables, **model.variables},
+                model.variables([_BENCH.stem], _BENCH.parent),
                 leaves="outcome.json",
-                complaint=simulators.FAILED_ASSERTION,
+                complaint=FAILED_ASSERTION,
             )
-            if waveform and (folder / simulators.WAVEFORM).is_file():
-                shutil.move(folder / simulators.WAVEFORM, waveform)
+            if waveform and (folder / WAVEFORM).is_file():
+                shutil.move(folder / WAVEFORM, waveform)
             endings = [replace(ending, text=f"the simulation {ending.text}")] if ending else []
             try:
                 outcome = json.loads((folder / "outcome.json").read_text())
@@ -203,6 +215,24 @@ class RtlPort(Port):
                 return Response(problems=endings)
         response = _response(outcome, _PACES[stalls])
         return replace(response, problems=[*response.problems, *endings])
+
+
+def _choose(name: str | None, units: Sequence[Path]) -> str:
+    """Icarus comes before Verilator, since it builds at once and sees unknown bits."""
+    is_vhdl = {path.suffix.lower() in _VHDL for path in units}
+    if len(is_vhdl) != 1:
+        raise DspModelError(
+            f"--rtl takes either Verilog ({', '.join(_VERILOG)}) or VHDL ({', '.join(_VHDL)}); "
+            "for a mix, run the bench of `dspmodel scaffold` in your own simulator"
+        )
+    if name is None:
+        verilog = "icarus" if toolchain.find("iverilog") else "verilator"
+        return "ghdl" if True in is_vhdl else verilog
+    if name not in SIMULATORS:
+        raise unknown("simulator", name, SIMULATORS)
+    if (name == "ghdl") not in is_vhdl:
+        raise DspModelError(f"{name} does not simulate the language of {units[0]}")
+    return name
 
 
 def _response(outcome: dict[str, Any], pace: str) -> Response:

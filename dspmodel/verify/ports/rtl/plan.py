@@ -12,8 +12,9 @@ import numpy as np
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.fixed import Array, Format
 from dspmodel.pipeline.taps import INPUT, Tap
+from dspmodel.tools.simulators import Direction, Ports
 from dspmodel.verify.ports.base import Job
-from dspmodel.verify.ports.rtl.wiring import Direction, Pin, Ports, Wiring, meanings
+from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, meanings
 
 FLAGS = ("sof", "eol", "eof")
 _SETTLING = 4096

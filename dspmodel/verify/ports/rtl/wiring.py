@@ -1,24 +1,20 @@
 """What a user says of a design's interface, and what can be told from its ports' names."""
 
-import json
 import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from dspmodel.config import read_toml
 from dspmodel.errors import DspModelError, unknown
 
-Direction = Literal["input", "output"]
-Ports = Mapping[str, Direction]
 WiringLike = Mapping[str, Any] | str | os.PathLike[str] | None
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_$]*"
-_NUMBER, _STRING = r"-?\d[\d_]*(?:\.\d+)?", r'"[^"\n]*"'
 _PIN = re.compile(rf"({_NAME}(?:\.{_NAME})*)(?:\[(\d{{1,5}})(?::(\d{{1,5}}))?\])?")
 _PREFIX = re.compile(r"^(?:[sm]\d*_axis_(?:video_)?|[smio]_|in_|out_)")
 _SUFFIX = re.compile(r"_(?:i|o|in|out)$|(?<=_n)i$")
@@ -57,7 +53,7 @@ class Pin:
 
 
 class Wiring(BaseModel):
-    """The keys of a wiring file. docs/verify.md explains each."""
+    """The keys of a wiring file. docs/verify-rtl.md explains each."""
 
     model_config = ConfigDict(strict=True, extra="forbid", frozen=True)
 
@@ -132,19 +128,6 @@ class Wiring(BaseModel):
 def check_top(top: str) -> None:
     if not re.fullmatch(_NAME, top):
         raise DspModelError(f"--top {top}: that is not the name of a module or an entity")
-
-
-def verilog_literal(text: str) -> str:
-    """A parameter's value. What is not a number is a string."""
-    if re.fullmatch(rf"{_NUMBER}|\d*'[sS]?[bodhBODH]\w+|{_STRING}", text):
-        return text
-    return {"true": "1", "false": "0"}.get(text, json.dumps(text))
-
-
-def vhdl_literal(text: str) -> str:
-    """A generic's value. What is not a number, a character or a name is a string."""
-    is_literal = re.fullmatch(rf"{_NUMBER}|'.'|\w+|{_STRING}", text)
-    return text if is_literal else '"{}"'.format(text.replace('"', '""'))
 
 
 def meanings(port: str) -> list[str]:

@@ -13,16 +13,12 @@ from dspmodel.methods.enhancer.backends.rtl.core import Core
 from dspmodel.pipeline.backend import Backend
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import INPUT, Signals, Tap
-from dspmodel.tools import toolchain
-from dspmodel.tools.hexfiles import packed, read_tap
-from dspmodel.tools.simulators import Design, Icarus, Simulator, Verilator, harness_parts
+from dspmodel.tools.harness import Harness, harness_files, packed, read_tap
+from dspmodel.tools.simulators import Design, Icarus, Simulator, Verilator
 
 _SPARE_CLOCKS = 1000
+"""More than reset, the latency and the blanking after a frame take together."""
 _BYTE = Format(8)
-
-
-def harness_files() -> list[Path]:
-    return [*harness_parts(), toolchain.sources("sim/tb/harness") / "enhancer_harness.sv"]
 
 
 class RtlBackend(Backend):
@@ -44,11 +40,11 @@ class RtlBackend(Backend):
         self._timeout = timeout
         self._table_writes = list(host.table_writes(method))[:: self.bus_stride]
         self._preload = self._preloaded_tables()
-        self._harness = self.simulator(self.design(rtl))
+        self._harness = Harness(self.simulator, self.design(rtl))
 
     def design(self, rtl: Path | None) -> Design:
         """Only the precision is built in, so that one build serves many configs."""
-        files = [*host.source_files(rtl), *harness_files()]
+        files = [*host.source_files(rtl), *harness_files("enhancer_harness")]
         return Design("enhancer_harness", files, host.parameters(self.method))
 
     def one_pass(self, stimulus: Signals, last: Signals | None) -> Signals:
@@ -72,7 +68,8 @@ class RtlBackend(Backend):
         c = host.coefficients(self.method)
         entries = np.array([c.table1, c.table2], np.int64)
         entries.flat[:: self.bus_stride] ^= -1
-        return dict(zip(("e1", "e2"), entries % (512 << c.frac_bits), strict=True))
+        words = entries % (1 << self.method.signals["e1"].format.bits)
+        return dict(zip(("e1", "e2"), words, strict=True))
 
     def _writes(self, stimulus: Signals, size: Size, resume: bool) -> list[host.Write]:
         commands = ["apply", "swap_e1", "swap_e2", "load_statistics"]

@@ -9,9 +9,9 @@ from dspmodel import DspModelError, process
 from dspmodel.config import build
 from dspmodel.frame import Size
 from dspmodel.methods.enhancer.backends.rtl import IcarusBackend, VerilatorBackend, host
-from dspmodel.methods.enhancer.backends.rtl.backend import harness_files
 from dspmodel.pipeline.runner import ModelBackend
 from dspmodel.tools import toolchain
+from dspmodel.tools.harness import harness_files
 from dspmodel.tools.simulators import Design
 from tests.strategies import random_config, random_frames
 
@@ -88,7 +88,8 @@ def test_the_smallest_core_for_a_config_is_exact(seed):
     class Smallest(IcarusBackend):
         def design(self, rtl):
             parameters = host.parameters(method, Size(*frames.shape[1:]))
-            return Design("enhancer_harness", [*host.source_files(), *harness_files()], parameters)
+            files = [*host.source_files(), *harness_files("enhancer_harness")]
+            return Design("enhancer_harness", files, parameters)
 
     stimuli = [{"input": frame} for frame in frames]
     pairs = zip(Smallest(method).run(stimuli), ModelBackend(method).run(stimuli), strict=True)

@@ -1,6 +1,14 @@
-"""The files that a harness reads and writes: fixed-width hexadecimal, a word a line."""
+"""Runs a file-driven HDL harness, whose files are fixed-width hexadecimal, a word a line.
+
+A harness is made of `run_control`, `hex_source` and `tap_recorder` from sim/tb/harness.
+"""
 
 import math
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +16,54 @@ import numpy as np
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array, Format
 from dspmodel.frame import MAX_BITS
+from dspmodel.tools import toolchain
+from dspmodel.tools.simulators import WAVEFORM, Design, Simulator
 
 _DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
 _UNKNOWN = 255
 _VALUES = np.full(256, _UNKNOWN, np.uint8)
 _VALUES[_DIGITS] = np.arange(16)
+
+
+def harness_files(top: str) -> list[Path]:
+    """One of our harnesses, after its parts."""
+    names = ("run_control", "hex_source", "tap_recorder", top)
+    return [toolchain.sources("sim/tb/harness") / f"{name}.sv" for name in names]
+
+
+class Harness:
+    """If $DSPMODEL_WAVES names a folder, each run's waveform goes there."""
+
+    def __init__(self, simulator: type[Simulator], design: Design) -> None:
+        self._waves = os.environ.get("DSPMODEL_WAVES")
+        self._simulator = simulator(design, waves=bool(self._waves))
+
+    @contextmanager
+    def run(
+        self,
+        inputs: Mapping[str, Array],
+        clocks: int,
+        flags: Sequence[str] = (),
+        timeout: float | None = None,
+    ) -> Iterator[Path]:
+        """Run with each input as NAME.hex, and give the folder that holds the recorded taps.
+
+        A design that is not done in `clocks` clocks, or `timeout` seconds, is an error.
+        """
+        command = self._simulator.command(waves=bool(self._waves))
+        command += [f"+{flag}" for flag in (f"clocks={clocks}", *flags)]
+        with tempfile.TemporaryDirectory(prefix="dspmodel-") as scratch:
+            folder = Path(scratch)
+            for name, words in inputs.items():
+                write_words(folder / f"{name}.hex", np.ravel(words))
+            try:
+                toolchain.run(command, folder, timeout)
+            finally:
+                if self._waves and (folder / WAVEFORM).exists():
+                    Path(self._waves).mkdir(parents=True, exist_ok=True)
+                    name = f"{self._simulator.design.top}-{folder.name}.vcd"
+                    shutil.move(folder / WAVEFORM, Path(self._waves, name))
+            yield folder
 
 
 def packed(pixels: Array) -> Array:

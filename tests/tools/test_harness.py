@@ -3,7 +3,7 @@ import pytest
 
 from dspmodel import DspModelError
 from dspmodel.fixed import Format
-from dspmodel.tools.hexfiles import read_tap, write_words
+from dspmodel.tools.harness import read_tap, write_words
 
 
 @pytest.fixture
