@@ -1,14 +1,12 @@
 """The `scaffold` job: a self-checking bench that needs neither Python nor cocotb to run."""
 
 import os
-import shutil
 from pathlib import Path
 
 from dspmodel.errors import unknown
 from dspmodel.output import output_folder
 from dspmodel.vectors import open_vectors
 from dspmodel.vectors.writer import write_constants
-from dspmodel.verify.ports.c import HEADER
 from dspmodel.verify.ports.rtl.wiring import Wiring, WiringLike
 from dspmodel.verify.scaffold.c import write_c_bench
 from dspmodel.verify.scaffold.hdl import write_hdl_bench
@@ -42,7 +40,6 @@ def write_scaffold(
         for case in selected:
             (folder / "dumps" / case.name).mkdir(parents=True)
         if language == "c":
-            shutil.copyfile(HEADER, folder / HEADER.name)
             write_c_bench(folder, selected, scope)
         else:
             write_hdl_bench(folder, golden, selected, scope, language, top, Wiring.load(*wiring))

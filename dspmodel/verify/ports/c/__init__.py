@@ -5,7 +5,7 @@ import math
 import os
 import re
 import shlex
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array
 from dspmodel.pipeline.taps import Constant
 from dspmodel.tools import toolchain
 from dspmodel.vectors.packages import packages
@@ -28,10 +29,24 @@ from dspmodel.verify.ports.process import (
 )
 
 HEADER = Path(__file__).with_name("dspmodel_port.h")
-_HARNESS = HEADER.with_name("harness.c")
+HARNESS = HEADER.with_name("harness.c")
+MARK = -0x5A5A5A5B
+"""What an output holds until it is written: 0xA5A5A5A5, a word of no format but signed 32 bits."""
+
+_GUARDED = HEADER.with_name("guarded.c")
 _COEFFICIENTS = "coefficients.h"
-_UNWRITTEN = 0x5A5A5A5A  # as in the harness
 _GAP_HINT = "Unknown bits from C are words that it never wrote."
+
+
+def listing(name: str, job: Job, roles: Mapping[str, str], marks: Mapping[str, int]) -> str:
+    """A case as harness.c reads it. Outputs with no role or mark given have the usual ones."""
+    buffers = [("constant", c.name, np.size(c.value)) for c in job.method.constants]
+    for signal in (*job.inputs, *(tap.name for tap in job.computed)):
+        role = "input" if signal in job.inputs else roles.get(signal, "output")
+        buffers.append((role, signal, math.prod(job.shape(signal)[1:])))
+    lines = [f"{name} {job.size.width} {job.size.height} {job.frames} {len(buffers)}"]
+    lines += [f"  {role} {each} {count} {marks.get(each, MARK)}" for role, each, count in buffers]
+    return "".join(f"{line}\n" for line in lines)
 
 
 class CPort(Port):
@@ -48,7 +63,7 @@ class CPort(Port):
         compiler = split_words(cc or "") or toolchain.compiler()
         self._compiler = [toolchain.require(compiler[0]), *compiler[1:]]
         self._flags = split_words(os.environ.get("CFLAGS", "-O2") if cflags is None else cflags)
-        self._programs: dict[tuple[Constant, ...], Path] = {}
+        self._programs: dict[tuple[Constant, ...] | None, Path] = {}
         self._builds = ExitStack()
 
     def describe(self) -> dict[str, Any]:
@@ -61,30 +76,44 @@ class CPort(Port):
         }
 
     def run(self, job: Job) -> Response:
+        """Where the mark could be a tap's own word, a second run with another mark tells."""
+        given, problem = self._run(job, {})
+        unwritten = {name: values == MARK for name, values in given.items()}
+        unsure = [t.name for t in job.computed if t.format.min <= MARK and unwritten[t.name].any()]
+        if unsure:
+            again, later = self._run(job, dict.fromkeys(unsure, ~MARK))
+            problem = problem or later
+            for name in unsure:
+                confirmed = again[name][: given[name].size] == MARK
+                unwritten[name][: confirmed.size] &= ~confirmed
+        words = [
+            Words(name, np.where(gaps, 0, given[name]).astype(np.int64), gaps)
+            for name, gaps in unwritten.items()
+            if not gaps.all()
+        ]
+        notes = [_GAP_HINT] if any(each.unknown.any() for each in words) else []
+        return Response(words, [problem] if problem else [], notes)
+
+    def _run(self, job: Job, marks: Mapping[str, int]) -> tuple[dict[str, Array], Problem | None]:
         program = self._program(tuple(job.method.constants))
         given = {constant.name: np.array(constant.value) for constant in job.method.constants}
-        buffers = [("c", name, values.size) for name, values in given.items()]
-        buffers += [
-            ("i" if name in job.inputs else "o", name, math.prod(job.shape(name)[1:]))
-            for name in (*job.inputs, *(tap.name for tap in job.computed))
-        ]
-        arguments = [job.size.width, job.size.height, job.frames, job.stage or ""]
-        arguments += [word for buffer in buffers for word in buffer]
         with fresh_folder() as folder, _runnable_here():
+            (folder / "case.txt").write_text(
+                f"{job.stage or '-'} {listing('case', job, {}, marks)}"
+            )
             for name, values in {**given, **job.inputs}.items():
-                values.astype(np.int32).tofile(folder / f"{name}.i32")
+                values.astype(np.int32).tofile(folder / f"case.{name}.i32")
             problem = supervise(
-                [program, *map(str, arguments)],
+                [program],
                 folder,
                 time_limit(job, self._timeout, base=10),
                 {"UBSAN_OPTIONS": os.environ.get("UBSAN_OPTIONS", "") + ":halt_on_error=1"},
                 leaves="finished",
             )
-            words = [each for tap in job.computed if (each := _written(folder, tap.name))]
+            words = {t.name: _read(folder / f"case.{t.name}.i32") for t in job.computed}
         if problem and (overrun := re.search(r"\| (overrun: .*)\Z", problem.text)):
             problem = Problem("overrun", f"buffer {overrun[1]}")
-        notes = [_GAP_HINT] if any(each.unknown.any() for each in words) else []
-        return Response(words, [problem] if problem else [], notes)
+        return words, problem
 
     def close(self) -> None:
         self._programs.clear()
@@ -94,21 +123,21 @@ class CPort(Port):
         """One build serves every case, unless it needs their `coefficients.h`."""
         if not self._programs:
             with suppress(DspModelError):
-                self._programs[()] = self._build(())
-        key = () if () in self._programs else constants
+                self._programs[None] = self._build(None)
+        key = None if None in self._programs else constants
         if key not in self._programs:
             self._programs[key] = self._build(constants)
         return self._programs[key]
 
-    def _build(self, constants: tuple[Constant, ...]) -> Path:
+    def _build(self, constants: tuple[Constant, ...] | None) -> Path:
         """The compiler runs in the user's folder, so relative paths in the flags work."""
         folder = self._builds.enter_context(fresh_folder())
-        if constants:
+        if constants is not None:
             (folder / _COEFFICIENTS).write_text(packages(constants)[_COEFFICIENTS])
         files = [path.absolute() for path in self._files]
         includes = dict.fromkeys([HEADER.parent, *(path.parent for path in files), folder])
         units = [path for path in files if path.suffix not in (".h", ".hpp", ".inc")]
-        command: list[str | Path] = [*self._compiler, _HARNESS, *units, *self._flags]
+        command: list[str | Path] = [*self._compiler, _GUARDED, *units, *self._flags]
         toolchain.run([*command, *(f"-I{i}" for i in includes), "-lm", "-o", folder / "port"])
         return folder / "port"
 
@@ -125,13 +154,5 @@ def _runnable_here() -> Iterator[None]:
         ) from None
 
 
-def _written(folder: Path, tap: str) -> Words | None:
-    """A tap's words, unless the port never touched it."""
-    path = folder / f"{tap}.i32"
-    values = np.fromfile(path, np.int32) if path.is_file() else np.empty(0, np.int32)
-    unknown = values == _UNWRITTEN
-    return (
-        None
-        if unknown.all()
-        else Words(tap, np.where(unknown, 0, values).astype(np.int64), unknown)
-    )
+def _read(path: Path) -> Array:
+    return np.fromfile(path, np.int32) if path.is_file() else np.empty(0, np.int32)
