@@ -9,7 +9,7 @@ module bench #(
 );
 
   localparam int Width = 8 + FracBits;
-  localparam int Patience = 1000;  // clocks
+  localparam int HangLimit = 1000;  // clocks
 
   logic clk_i = 0, rst_ni = 0;
   logic [InputBits-1:0] black_i, white_i, pixel_i = 0;
@@ -51,7 +51,7 @@ module bench #(
   endtask
 
   task automatic settle();
-    for (int n = 0; busy_o !== 1'b0; n++) if (n < Patience) tick(); else $fatal(1);
+    for (int n = 0; busy_o !== 1'b0; n++) if (n < HangLimit) tick(); else $fatal(1);
   endtask
 
   task automatic reset();
@@ -100,7 +100,7 @@ module bench #(
       tick();
     end
     sync_i = '0;
-    for (int n = 0; received != width * height; n++) if (n < Patience) tick(); else $fatal(1);
+    for (int n = 0; received != width * height; n++) if (n < HangLimit) tick(); else $fatal(1);
     search_i = 1;
     tick();
     search_i = 0;

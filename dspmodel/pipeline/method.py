@@ -56,6 +56,8 @@ class Method(ABC):
     """Its implementations other than the model and the ideal: see `backends_in`."""
     ideal_keys: ClassVar[tuple[str, ...]] = ()
     """Keys of [precision] that change the ideal too, which a word-length search leaves alone."""
+    unprobed: ClassVar[tuple[str, ...]] = ()
+    """Inner taps that get none of the C50 board's few sinks."""
 
     def __init_subclass__(cls) -> None:
         """A subclass is another algorithm: its parent's back ends and arguments do not fit it."""

@@ -14,7 +14,7 @@ EVERYTHING_ON = {
 
 
 def method_with(changes=None):
-    """The live enhancer at the precision that the bench was built for."""
+    """The enhancer on the last frame's statistics, at the bench's precision."""
     built = {"statistics": "previous", "precision": bench_arguments()["precision"]}
     return build(Config(built).updated(changes or {}))
 

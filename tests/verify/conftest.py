@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import subprocess
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -74,6 +75,23 @@ def verify(cli, tmp_path):
             cases={case["name"]: case["verdict"] for case in cases},
             kinds={problem["kind"] for each in holders for problem in each.get("troubles", [])},
         )
+
+    return run
+
+
+@pytest.fixture
+def bench(cli, tmp_path):
+    """Writes a bench, and runs it with the command that `scaffold` prints."""
+
+    def run(language, vectors, source, *flags):
+        shutil.rmtree(tmp_path / "bench", ignore_errors=True)
+        made = cli("scaffold", vectors, "-o", tmp_path / "bench", "--language", language, *flags)
+        assert made.status == 0, made.err
+        command = made.out.splitlines()[-1].replace("YOUR_FILES", str(source))
+        done = subprocess.run(command, shell=True, capture_output=True, text=True, timeout=300)
+        text = done.stdout + done.stderr
+        assert ("PASS" in text) == (done.returncode == 0) != ("FAIL" in text), text
+        return text
 
     return run
 

@@ -1,6 +1,5 @@
 """Each bench passes a good design and fails broken ones, with no Python in the loop."""
 
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -9,22 +8,6 @@ DESIGNS = Path(__file__).parent / "designs"
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ROWS = ["--top", "rows", "--stage", "row_lowpass"]
 LOWPASS = ["--top", "lowpass", "--stage", "lowpass", "--from", "accumulated"]
-
-
-@pytest.fixture
-def bench(cli, tmp_path):
-    """Writes a bench, and runs it with the command that `scaffold` prints."""
-
-    def run(language, vectors, source, *flags):
-        made = cli("scaffold", vectors, "-o", tmp_path / "bench", "--language", language, *flags)
-        assert made.status == 0, made.err
-        command = made.out.splitlines()[-1].replace("YOUR_FILES", str(source))
-        done = subprocess.run(command, shell=True, capture_output=True, text=True, timeout=300)
-        text = done.stdout + done.stderr
-        assert ("PASS" in text) == (done.returncode == 0) != ("FAIL" in text), text
-        return text
-
-    return run
 
 
 @pytest.mark.needs("iverilog")
@@ -48,15 +31,15 @@ def test_systemverilog(bench, two_cases, bug, message):
 
 @pytest.mark.needs("iverilog")
 def test_a_whole_design_leaves_dumps_for_verify(bench, verify, live_case, tmp_path):
-    flags = ["--top", "live", "--wiring", DESIGNS / "live.toml"]
-    assert "PASS: 606 words" in bench("sv", live_case, DESIGNS / "live.sv", *flags)
+    flags = ["--top", "camera", "--wiring", DESIGNS / "camera.toml"]
+    assert "PASS: 606 words" in bench("sv", live_case, DESIGNS / "camera.sv", *flags)
     assert verify(live_case, "--dumps", tmp_path / "bench/dumps").verdict == "pass"
 
 
 @pytest.mark.needs("iverilog")
 def test_one_tap_of_a_whole_design_with_no_strobe(bench, live_case):
-    flags = ["--top", "live", "--wiring", DESIGNS / "live.toml", "--pin", "statistics_valid="]
-    assert "PASS: 6 words" in bench("sv", live_case, DESIGNS / "live.sv", *flags, "--tap", "mf")
+    flags = ["--top", "camera", "--wiring", DESIGNS / "camera.toml", "--pin", "statistics_valid="]
+    assert "PASS: 6 words" in bench("sv", live_case, DESIGNS / "camera.sv", *flags, "--tap", "mf")
 
 
 @pytest.mark.needs("ghdl")
@@ -121,7 +104,7 @@ def test_c(bench, verify, two_cases, edited, tmp_path, old, new, message, verdic
     ("flags", "message"),
     [
         ([*ROWS, "--param", "W={width}"], "make the set with --size"),
-        (["--wiring", DESIGNS / "live.toml"], "--set statistics=previous"),
+        (["--wiring", DESIGNS / "camera.toml"], "--set statistics=previous"),
         (["--top", "a b"], "not the name of a module"),
     ],
 )

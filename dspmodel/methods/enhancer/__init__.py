@@ -25,6 +25,7 @@ class Enhancer(Windowed):
     schema = EnhancerSettings
     presets = PRESETS
     picture = "enhanced"
+    unprobed = ("row_lowpass", "detail", "e1", "e2")
     ideal_keys = ("bin_frac_bits",)
     backends = backends_in(
         f"{__name__}.backends",

@@ -93,10 +93,10 @@ def decoder() -> NDArray[np.void]:
             _reach(form),
             form.timing not in ("mac", "macd"),
         )
-        held = [f for f in form.fields if 0 < f.bits < 16 and f.kind not in _ADDRESSES]
-        if held:
-            table["field"][opcodes] = [held[0].decode(opcode) for opcode in opcodes.tolist()]
-        if any(field.kind is Operand.CONDITION for field in held):
+        in_opcode = [f for f in form.fields if 0 < f.bits < 16 and f.kind not in _ADDRESSES]
+        if in_opcode:
+            table["field"][opcodes] = [in_opcode[0].decode(opcode) for opcode in opcodes.tolist()]
+        if any(field.kind is Operand.CONDITION for field in in_opcode):
             table["reach"][opcodes[opcodes & 0x300 == 0]] = _TESTS_BIO
     return table
 

@@ -4,15 +4,16 @@ import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from dspmodel.errors import DspModelError
-from dspmodel.methods.enhancer.backends.c50 import host
-from dspmodel.methods.enhancer.backends.c50.firmware import Firmware
+from dspmodel.fixed import Array
+from dspmodel.methods.common import c50
+from dspmodel.pipeline.taps import Tap
 from dspmodel.tools.c5x.board import Board
 from dspmodel.tools.c5x.chip import ChipError
 from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
 from dspmodel.verify.ports.process import hashes
-
-_WORD_BITS = 16
 
 
 class C50Port(Port):
@@ -27,59 +28,48 @@ class C50Port(Port):
         return {"kind": "c50", "name": str(self._path), "files": files}
 
     def run(self, job: Job) -> Response:
-        sinks = _sinks(job)
-        if obstacle := _obstacle(job, sinks):
-            return Response(problems=[Problem("unsuited", obstacle)])
+        sinks = {job.stage: c50.RESULT} if job.stage else c50.sinks(job.method)
+        if name := next((name for name in job.outputs if name not in sinks), None):
+            text = f"the board has no sink for {name}; check that stage alone with --stage {name}"
+            return Response(problems=[Problem("unsuited", text)])
         board = self._firmware(job).boot()
         for frame in range(job.frames):
             inputs = {name: values[frame, ...] for name, values in job.inputs.items()}
-            board.feed(host.frame_words(job.method, inputs, host.LOAD | host.FIRST * (frame == 0)))
+            board.feed(c50.frame_words(job.method, inputs, c50.LOAD | c50.FIRST * (frame == 0)))
 
-        due = {name: math.prod(job.shape(name)) for name in sinks}
+        signals = job.method.signals
+        due = {n: math.prod(job.shape(n)) * c50.word_count(signals[n].format) for n in sinks}
         crash, rested = None, True
         try:
-            rested = host.run_to_rest(board, job.size, sum(due.values()))
+            rested = c50.run_to_rest(board, job.size, sum(due.values()))
         except ChipError as error:
             crash = Problem("crash", str(error))
         given = {name: board.collect(port) for name, port in sinks.items()}
-        words = [
-            Words.of(name, host.tap_values(values, job.method.signals[name].format))
-            for name, values in given.items()
-            if values.size or not due[name]
-        ]
+        words = [_words(signals[n], each) for n, each in given.items() if each.size or not due[n]]
         if crash:
             return Response(words, [crash])
         if all(given[name].size >= due[name] for name in job.outputs):
             return Response(words)
         return _unfinished(board, words, rested)
 
-    def _firmware(self, job: Job) -> Firmware:
+    def _firmware(self, job: Job) -> c50.Firmware:
         wants_inner_taps = any(not job.method.signals[name].required for name in job.outputs)
         options = {"PROBES": 1} if wants_inner_taps and not job.stage else {}
-        firmware = Firmware.build(self._path, job.method, job.size, options)
+        firmware = c50.Firmware.build(self._path, job.method, job.size, options)
         self._files |= {placed.line.file for each in firmware.programs for placed in each.lines}
         return firmware
 
 
-def _sinks(job: Job) -> dict[str, int]:
-    if job.stage:
-        return {job.stage: host.RESULT}
-    return {name: port for name, port in host.SINKS.items() if name in job.method.signals}
-
-
-def _obstacle(job: Job, sinks: dict[str, int]) -> str | None:
-    """Why the board cannot carry this job, if it cannot."""
-    for name in job.outputs:
-        if name not in sinks:
-            return f"the board has no sink for {name}; check that stage alone with --stage {name}"
-    for name in (*job.inputs, *job.outputs):
-        if (bits := job.method.signals[name].format.bits) > _WORD_BITS:
-            return f"{name} has {bits} bits, and the board's ports have {_WORD_BITS}"
-    return None
+def _words(tap: Tap, given: Array) -> Words:
+    """A last value that lacks its high word is unknown."""
+    lacking = -given.size % c50.word_count(tap.format)
+    values = c50.tap_values(np.pad(given, (0, lacking)), tap.format)
+    unknown = np.arange(values.size) >= values.size - lacking
+    return Words(tap.name, np.where(unknown, 0, values), unknown)
 
 
 def _unfinished(board: Board, words: list[Words], rested: bool) -> Response:
-    state = f"{host.whereabouts(board)}; {board.unread} words of the source are unread"
+    state = f"{c50.whereabouts(board)}; {board.unread} words of the source are unread"
     if rested:
         return Response(words, notes=[f"When the firmware stopped, {state}."])
     return Response(words, [Problem("hang", f"the firmware does not finish: {state}")])

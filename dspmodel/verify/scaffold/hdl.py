@@ -1,5 +1,6 @@
 """The SystemVerilog and VHDL benches: a plan of the design's pins, put through a template."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from dspmodel.errors import DspModelError
 from dspmodel.tools.simulators import verilog_literal, vhdl_literal
 from dspmodel.vectors import VectorCase, VectorSet
 from dspmodel.verify.ports.base import Job
+from dspmodel.verify.ports.rtl.compatibility import incompatibility
 from dspmodel.verify.ports.rtl.plan import (
     Plan,
     Signal,
@@ -18,8 +20,8 @@ from dspmodel.verify.ports.rtl.plan import (
     facts,
     input_pins,
     output_pins,
+    role,
 )
-from dspmodel.verify.ports.rtl.suitability import incompatibility
 from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, check_top
 from dspmodel.verify.scaffold.data import TEMPLATES, write_words
 from dspmodel.verify.scope import Scope
@@ -72,12 +74,17 @@ def write_hdl_bench(
             write_words(folder, case.name, signal.name, case.load(signal.name))
 
     plan = runs[0].plan
+    if not plan.sources:
+        raise DspModelError(f"{scope.stage} is fed no picture; start further back, with --from")
+    names = [each.name for each in (*plan.sources, *plan.sinks)]
+    names += [signal.name for signal in (*_inputs(plan), *_outputs(plan))]
     ports = _port_widths(_sized(connect(first, wiring, None), None))
     if wiring.setup or any("." in port for port in ports):
         raise DspModelError("a scaffold reaches only the design's ports, and runs no `setup`")
     name, literal = _BENCHES[language]
     text = _template(name).render(
         top=top,
+        stems={name: _stem(n, name) for n, name in enumerate(dict.fromkeys(names))},
         parameters={key: literal(value) for key, value in parameters.items()},
         ports=ports,
         driven={pin.port for pin in input_pins(plan)},
@@ -86,10 +93,15 @@ def write_hdl_bench(
         outputs=_outputs(plan),
         runs=runs,
         stalls=wiring.stalls,
-        latency=wiring.patience(max(s.beats for run in runs for s in run.plan.sources)),
+        latency=wiring.hang_limit(max(s.beats for run in runs for s in run.plan.sources)),
         narrowing=scope.narrowing(),
     )
     (folder / name).write_bytes(text.encode())
+
+
+def _stem(number: int, name: str) -> str:
+    """The start of a stream's or a signal's variables, which no name can make illegal or shared."""
+    return "_".join([f"s{number}", *re.findall("[A-Za-z0-9]+", name)])
 
 
 def _template(name: str) -> jinja2.Template:
@@ -113,17 +125,19 @@ def _conventional_pins(job: Job) -> dict[str, str | list[str]]:
     ):
         pictures = [name for name in names if not signals[name].statistic]
         for name in pictures:
+            own = role(job, name)
             shared = job.shape(name)[:3] == job.shape(pictures[0])[:3]
-            stream, stem = (common, "") if shared else (name, f"{name}_")
+            stream, stem = (common, "") if shared else (own, f"{own}_")
             lines = {"valid": forward, "ready": back} | (
                 {"sof": "i", "eol": "i"} if common == "in" else {}
             )
             pins |= {f"{stream}_{line}": f"{stem}{line}_{way}" for line, way in lines.items()}
-            pins[name] = f"{name}_{forward}"
+            pins[own] = f"{own}_{forward}"
     loaded = (name for name in job.inputs if job.stage or not signals[name].lag)
-    pins |= {name: f"{name}_i" for name in loaded if signals[name].statistic}
-    for name in (name for name in job.outputs if signals[name].statistic):
-        pins |= {name: f"{name}_o", "statistics_valid": "statistics_valid_o"}
+    for own in (role(job, name) for name in loaded if signals[name].statistic):
+        pins[own] = f"{own}_i"
+    for own in (role(job, name) for name in job.outputs if signals[name].statistic):
+        pins |= {own: f"{own}_o", "statistics_valid": "statistics_valid_o"}
     return {**pins}
 
 
@@ -139,7 +153,7 @@ def _sized(plan: Plan, only: Collection[str] | None) -> Plan:
 
     return replace(
         plan,
-        held=sized(plan.held),
+        static=sized(plan.static),
         sources=[replace(stream, signals=sized(stream.signals)) for stream in plan.sources],
         sinks=[replace(stream, signals=sized(stream.signals, True)) for stream in plan.sinks],
         sampled=sized(plan.sampled, True),
@@ -147,7 +161,7 @@ def _sized(plan: Plan, only: Collection[str] | None) -> Plan:
 
 
 def _inputs(plan: Plan) -> list[Signal]:
-    return [*plan.held, *(signal for stream in plan.sources for signal in stream.signals)]
+    return [*plan.static, *(signal for stream in plan.sources for signal in stream.signals)]
 
 
 def _outputs(plan: Plan) -> list[Signal]:

@@ -11,7 +11,7 @@ from dspmodel.methods.enhancer.backends.rtl.host import source_files
 DESIGNS = Path(__file__).parents[1] / "designs"
 VHDL = Path(__file__).parents[3] / "examples/vhdl/lowpass.vhd"
 ROWS = ["--rtl", DESIGNS / "rows.sv", "--top", "rows", "--stage", "row_lowpass"]
-LIVE = ["--rtl", DESIGNS / "live.sv", "--top", "live", "--wiring", DESIGNS / "live.toml"]
+CAMERA = ["--rtl", DESIGNS / "camera.sv", "--top", "camera", "--wiring", DESIGNS / "camera.toml"]
 LOWPASS = ["--top", "lowpass", "--stage", "lowpass", "--from", "accumulated"]
 
 pytestmark = pytest.mark.needs("iverilog")
@@ -91,19 +91,21 @@ def test_included_files_are_part_of_the_design(quickly, one_case, edited, tmp_pa
 
 
 def test_a_design_with_everything_fixed(quickly, live_case):
-    assert quickly(live_case, *LIVE).record["words"] == 3 * (2 * 48 + 5)
-    assert quickly(live_case, *LIVE, "--pin", "statistics_valid=", "--no-stalls").verdict == "pass"
-    assert quickly(live_case, *LIVE, "--pin", "enhanced=q", "--no-stalls").kinds == {"too-wide"}
+    assert quickly(live_case, *CAMERA).record["words"] == 3 * (2 * 48 + 5)
+    assert (
+        quickly(live_case, *CAMERA, "--pin", "statistics_valid=", "--no-stalls").verdict == "pass"
+    )
+    assert quickly(live_case, *CAMERA, "--pin", "enhanced=q", "--no-stalls").kinds == {"too-wide"}
 
 
 def test_the_set_that_is_asked_for_suits_the_design(cli, rtl, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     cli("vectors", "-o", "first")
-    done = rtl("first", *LIVE)
+    done = rtl("first", *CAMERA)
     assert (done.verdict, done.kinds) == ("incomplete", {"unsuited"})
     advice = done.record["cases"][1]["troubles"][0]["text"].splitlines()[-1]
     assert cli(*shlex.split(advice)[1:]).status == 0
-    assert rtl("vectors", *LIVE, "--no-stalls").verdict == "pass"
+    assert rtl("vectors", *CAMERA, "--no-stalls").verdict == "pass"
 
 
 def test_an_inner_signal_is_probed_by_its_path(quickly, one_case):

@@ -11,8 +11,8 @@ static Port *wired(Chip *c, uint16_t address) {
 }
 
 static bool usable(const Port *port) {
-    uint64_t held = port->fifo->written - port->fifo->read;
-    return port->output ? held < port->fifo->depth : held > 0;
+    uint64_t queued = port->fifo->written - port->fifo->read;
+    return port->output ? queued < port->fifo->depth : queued > 0;
 }
 
 static bool usable_or_absent(Chip *c, uint16_t address) {

@@ -27,13 +27,17 @@ from dspmodel.vectors import VectorSet
 from dspmodel.vectors.writer import write_constants
 from dspmodel.verify.ports import process
 from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
-from dspmodel.verify.ports.rtl.plan import Plan, connect, driven, facts, input_pins
-from dspmodel.verify.ports.rtl.suitability import incompatibility, unloaded_statistics
+from dspmodel.verify.ports.rtl.compatibility import incompatibility, unloaded_statistics
+from dspmodel.verify.ports.rtl.plan import WIDTH, Plan, connect, driven, facts, input_pins
 from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, WiringLike, check_top
 
 _VHDL, _VERILOG, _HEADERS = (".vhd", ".vhdl"), (".v", ".sv"), (".vh", ".svh")
 _BENCH = Path(__file__).parent / "bench" / "dspmodel_bench.py"
 _PACKAGE = "coefficients_pkg"
+_START_SECONDS, _PIXEL_RATE = 60, 100
+"""For a case's time limit: far slower than any simulator starts, and runs pixels a second."""
+_HUGE = 2**62
+"""Too wide for any tap, and within int64. It stands for the larger words of a very wide port."""
 _PACES = {False: "at full rate", True: "with stalls"}
 _SIZE_HINT = "The design is not told the frame's size. If one is built in, put `size` in --wiring."
 _STALL_HINT = (
@@ -100,8 +104,8 @@ class RtlPort(Port):
         if first.problems or not self._wiring.stalls:
             return replace(first, notes=notes)
         second = self._simulate(job, model, plan, stalls=True)
-        steady = {words.tap: words for words in first.words}
-        others = [words for words in second.words if not _same(words, steady[words.tap])]
+        full_rate = {words.tap: words for words in first.words}
+        others = [words for words in second.words if not _same(words, full_rate[words.tap])]
         if others or second.problems:
             notes.append(_STALL_HINT)
         return Response([*first.words, *others], second.problems, notes)
@@ -133,7 +137,7 @@ class RtlPort(Port):
             constant.name
             for constant in job.method.constants
             for stem in ["scalars" if isinstance(constant.value, int) else constant.name]
-            if self._takes_package or self._setup or f"{stem}.memh" in self._text
+            if self._takes_package or self._setup or f"{stem.lower()}.memh" in self._text
         ]
 
     def _model(self, job: Job) -> tuple[Simulator, Ports]:
@@ -178,20 +182,20 @@ class RtlPort(Port):
 
     def _knows_size(self, plan: Plan) -> bool:
         """If not, it may well have a size built in, and a shrunk case would prove nothing."""
-        told = {*self._wiring.placeholders(), *(signal.name for signal in plan.held)}
-        return bool(self._wiring.size) or "width" in told or any(s.flags for s in plan.sources)
+        told = "width" in self._wiring.placeholders() or WIDTH in (s.name for s in plan.static)
+        return told or bool(self._wiring.size) or any(s.flags for s in plan.sources)
 
     def _simulate(
         self, job: Job, model: Simulator, plan: Plan, stalls: bool, waveform: Path | None = None
     ) -> Response:
-        inputs = [*plan.held, *(signal for stream in plan.sources for signal in stream.signals)]
+        inputs = [*plan.static, *(signal for stream in plan.sources for signal in stream.signals)]
         script = {
             **asdict(plan),
             "values": {signal.name: driven(job, signal).tolist() for signal in inputs},
             "frames": job.frames,
             "stalls": stalls,
             "seed": self._wiring.seed,
-            "latency": self._wiring.patience(max(stream.beats for stream in plan.sources)),
+            "latency": self._wiring.hang_limit(max((s.beats for s in plan.sources), default=0)),
             "setup": next((str(path.absolute()) for path in self._setup), None),
             "case": process.description(job),
         }
@@ -201,7 +205,7 @@ class RtlPort(Port):
             ending = process.supervise(
                 model.command(waves=bool(waveform)),
                 folder,
-                process.time_limit(job, self._timeout, base=60 + job.frames, rate=100),
+                process.time_limit(job, self._timeout, _START_SECONDS + job.frames, _PIXEL_RATE),
                 model.variables([_BENCH.stem], _BENCH.parent),
                 leaves="outcome.json",
                 complaint=FAILED_ASSERTION,
@@ -245,7 +249,7 @@ def _response(outcome: dict[str, Any], pace: str) -> Response:
     words = [
         Words(
             tap,
-            np.array([min(max(value or 0, -(2**62)), 2**62) for value in values], np.int64),
+            np.array([min(max(value or 0, -_HUGE), _HUGE) for value in values], np.int64),
             np.array([value is None for value in values], bool),
             pace,
         )

@@ -11,12 +11,22 @@ import numpy as np
 
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.fixed import Array, Format
+from dspmodel.frame import MAX_SIDE
 from dspmodel.pipeline.taps import INPUT, Tap
 from dspmodel.tools.simulators import Direction, Ports
 from dspmodel.verify.ports.base import Job
-from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, meanings
+from dspmodel.verify.ports.rtl.wiring import DATA, Pin, Wiring, meanings, synonym
 
 FLAGS = ("sof", "eol", "eof")
+WIDTH, HEIGHT = "frame.width", "frame.height"
+"""The signals that give a frame's size, under names that no tap can have."""
+
+_LINES = ("valid", "ready", *FLAGS)
+_COMMON = ("in", "out", "statistics")
+"""The streams that signals share."""
+_SIZES = {"width": WIDTH, "height": HEIGHT}
+_CONTROLS = ("clock", "reset", "reset_n", *_SIZES)
+_SIDE = Format(MAX_SIDE.bit_length())
 _SETTLING = 4096
 """Clocks after a frame before statistics that have no strobe are read."""
 
@@ -30,7 +40,9 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Stream:
+class Channel:
+    """The pins of one stream: a handshake, its flags, and the signals that move together."""
+
     name: str
     valid: Pin
     ready: Pin | None
@@ -48,10 +60,10 @@ class Plan:
     resets: list[tuple[Pin, int]]
     """Each with its level in reset."""
     ties: list[tuple[Pin, int]]
-    held: list[Signal]
+    static: list[Signal]
     """Inputs that stay steady through a frame: its size, constants and statistics."""
-    sources: list[Stream]
-    sinks: list[Stream]
+    sources: list[Channel]
+    sinks: list[Channel]
     sampled: list[Signal]
     """Statistics with no strobe, which are read at the end of the gap after each frame."""
     drain: bool
@@ -60,9 +72,16 @@ class Plan:
     frame_gap: int
 
 
+def role(job: Job, name: str) -> str:
+    """What the wiring calls a signal or a constant: its name, unless that is another role."""
+    stream, _, line = name.rpartition("_")
+    is_line = line in _LINES and (stream in _COMMON or stream in job.method.signals)
+    return f"{name}_data" if is_line or synonym(name) in (*_CONTROLS, *_LINES) else name
+
+
 def facts(job: Job) -> dict[str, int]:
     """The numbers that a parameter can be given."""
-    scalars = {c.name: c.value for c in job.method.constants if isinstance(c.value, int)}
+    scalars = {role(job, c.name): c.value for c in job.method.constants if isinstance(c.value, int)}
     bits = job.method.signals[INPUT].format.bits
     return {"width": job.size.width, "height": job.size.height, "input_bits": bits, **scalars}
 
@@ -71,7 +90,8 @@ def driven(job: Job, signal: Signal) -> Array:
     """The words that go to an input, as (beats or frames, lanes)."""
     if signal.name in job.inputs:
         return job.inputs[signal.name].reshape(-1, len(signal.lanes))
-    values = {**{c.name: c.value for c in job.method.constants}, **facts(job)}
+    values = {c.name: c.value for c in job.method.constants}
+    values |= {WIDTH: job.size.width, HEIGHT: job.size.height}
     return np.tile(np.ravel(values[signal.name])[: len(signal.lanes)], (job.frames, 1))
 
 
@@ -79,38 +99,36 @@ def connect(job: Job, wiring: Wiring, ports: Ports | None) -> Plan:
     """Roles that the wiring leaves open go by the names of the `ports`, if those are known."""
     pins = _assign(job, wiring, ports)
     inputs = [job.method.signals[name] for name in job.inputs]
-    outputs = [tap for tap in job.computed if tap.name in pins and _lanes(job, tap)]
-    needed = ["clock", *(tap.name for tap in inputs if not tap.statistic), *job.outputs]
-    _require(needed, pins, ports)
+    wired = {
+        t.name for t in job.method.signals.values() if role(job, t.name) in pins and _lanes(job, t)
+    }
+    outputs = [tap for tap in job.computed if tap.name in wired]
+    needed = [*(tap.name for tap in inputs if not tap.statistic), *job.outputs]
+    _require(["clock", *(role(job, name) for name in needed)], pins, ports)
 
-    held = [
-        _signal(job, t, pins) for t in inputs if t.statistic and t.name in pins and _lanes(job, t)
-    ]
-    steady = bool(held)
-    held += [
-        Signal(name, Format(13), pins[name][:1]) for name in ("width", "height") if name in pins
-    ]
-    held += [
-        Signal(c.name, c.format, _split(c.name, pins[c.name], np.size(c.value), c.format.bits))
+    loaded = [_signal(job, tap, pins) for tap in inputs if tap.statistic and tap.name in wired]
+    sizes = [Signal(name, _SIDE, pins[side][:1]) for side, name in _SIZES.items() if side in pins]
+    constants = [
+        Signal(c.name, c.format, _split(c.name, given, np.size(c.value), c.format.bits))
         for c in job.method.constants
-        if c.name in pins
+        if (given := pins.get(role(job, c.name)))
     ]
     strobe = "out" if _gives_only_statistics(job) and "out_valid" in pins else "statistics"
     sources = _streams(job, [t for t in inputs if not t.statistic], "in", pins, ports)
     sinks = _streams(job, [t for t in outputs if not t.statistic], "out", pins, ports)
     statistics = [tap for tap in outputs if tap.statistic]
-    strobed = [t for t in statistics if pins.keys() & {f"{strobe}_valid", f"{t.name}_valid"}]
+    strobed = [t for t in statistics if f"{_stream_of(job, t, strobe, pins)}_valid" in pins]
     sampled = [_signal(job, tap, pins) for tap in statistics if tap not in strobed]
     paced = wiring.frame_gap is not None or all(stream.ready for stream in sources)
     return Plan(
         clock=pins["clock"][0],
         resets=[(pins[r][0], level) for level, r in enumerate(("reset_n", "reset")) if r in pins],
         ties=[(_resolve(Pin.parse(p), "input", ports), value) for p, value in wiring.tie.items()],
-        held=held,
+        static=[*loaded, *sizes, *constants],
         sources=sources,
         sinks=sinks + _streams(job, strobed, strobe, pins, ports),
         sampled=sampled,
-        drain=steady or bool(sampled) or not paced,
+        drain=bool(loaded or sampled) or not paced,
         line_gap=wiring.line_gap,
         frame_gap=_SETTLING * bool(sampled) if wiring.frame_gap is None else wiring.frame_gap,
     )
@@ -119,7 +137,7 @@ def connect(job: Job, wiring: Wiring, ports: Ports | None) -> Plan:
 def input_pins(plan: Plan) -> list[Pin]:
     """All that the bench drives."""
     pins = [plan.clock, *(pin for pin, _ in (*plan.resets, *plan.ties))]
-    pins += [pin for signal in plan.held for pin in signal.lanes]
+    pins += [pin for signal in plan.static for pin in signal.lanes]
     pins += [stream.ready for stream in plan.sinks if stream.ready]
     return pins + [pin for stream in plan.sources for pin in _forward(stream)]
 
@@ -131,44 +149,45 @@ def output_pins(plan: Plan) -> list[Pin]:
     return pins + [pin for stream in plan.sinks for pin in _forward(stream)]
 
 
-def _forward(stream: Stream) -> list[Pin]:
+def _forward(stream: Channel) -> list[Pin]:
     lanes = [pin for signal in stream.signals for pin in signal.lanes]
     return [stream.valid, *stream.flags.values(), *lanes]
 
 
 def _roles(job: Job) -> dict[str, Direction]:
     """Every role that a pin can have, and which way it points."""
-    given = [*job.inputs, *(constant.name for constant in job.method.constants)]
-    computed = [tap.name for tap in job.computed]
-    roles: dict[str, Direction] = dict.fromkeys(
-        ["clock", "reset", "reset_n", "width", "height", *given], "input"
-    )
+    inputs = [role(job, name) for name in job.inputs]
+    constants = [role(job, constant.name) for constant in job.method.constants]
+    computed = [role(job, tap.name) for tap in job.computed]
+    roles: dict[str, Direction] = dict.fromkeys([*_CONTROLS, *inputs, *constants], "input")
     roles.update(dict.fromkeys(computed, "output"))
-    for stream in ("in", *job.inputs, "out", "statistics", *computed):
-        is_source = stream == "in" or stream in job.inputs
-        for line in ("valid", "ready", *FLAGS):
+    streams = {**dict.fromkeys(inputs, True), **dict.fromkeys(computed, False)}
+    for stream, is_source in (streams | {name: name == "in" for name in _COMMON}).items():
+        for line in _LINES:
             roles[f"{stream}_{line}"] = "input" if is_source != (line == "ready") else "output"
     return roles
 
 
 def _assign(job: Job, wiring: Wiring, ports: Ports | None) -> dict[str, list[Pin]]:
     roles, named = _roles(job), wiring.roles()
-    for role in named.keys() - roles.keys():
-        if role not in job.method.signals and role.rpartition("_")[0] not in job.method.signals:
-            raise unknown("role for a pin", role, roles)
+    signals = {role(job, name) for name in job.method.signals}
+    for name in named.keys() - roles.keys():
+        if not signals & {name, name.rpartition("_")[0]}:
+            raise unknown("role for a pin", name, roles)
     pins = {
-        role: [_resolve(pin, roles[role], ports) for pin in each]
-        for role, each in named.items()
-        if role in roles
+        name: [_resolve(pin, roles[name], ports) for pin in each]
+        for name, each in named.items()
+        if name in roles
     }
     taken = {pin.port.lower() for each in named.values() for pin in each}
     taken |= {Pin.parse(text).port.lower() for text in wiring.tie}
     guesses: dict[str, list[Pin]] = {}
     for port, direction in (ports or {}).items():
-        if port.lower() not in taken and (role := _guess(job, port, direction, roles)):
-            guesses.setdefault(role, []).append(Pin(port, 0, 1 if role[-3:] in FLAGS else None))
-    sure = {role: each for role, each in guesses.items() if len(each) == 1}
-    return {role: each for role, each in {**sure, **pins}.items() if each}
+        if port.lower() not in taken and (name := _guess(job, port, direction, roles)):
+            is_flag = name not in signals and name.rpartition("_")[2] in FLAGS
+            guesses.setdefault(name, []).append(Pin(port, 0, 1 if is_flag else None))
+    sure = {name: each for name, each in guesses.items() if len(each) == 1}
+    return {name: each for name, each in {**sure, **pins}.items() if each}
 
 
 def _guess(job: Job, port: str, direction: Direction, roles: Mapping[str, Direction]) -> str:
@@ -178,12 +197,13 @@ def _guess(job: Job, port: str, direction: Direction, roles: Mapping[str, Direct
     pictures = [name for name in own if not signals[name].statistic]
     if direction == "output" and _gives_only_statistics(job):
         pictures = own
-    aliases = {signals[name].loads: name for name in job.inputs if direction == "input"}
-    aliases["data"] = pictures[0] if len(pictures) == 1 else ""
+    known = {DATA: role(job, pictures[0])} if len(pictures) == 1 else {}
+    known |= {role(job, of).lower(): role(job, name) for name in own if (of := signals[name].loads)}
+    known |= {name.lower(): name for name, way in roles.items() if way == direction}
     for word in meanings(port):
-        for role in (word, aliases.get(word, ""), f"in_{word}", f"out_{word}"):
-            if roles.get(role) == direction:
-                return role
+        for name in [f"in_{word}", f"out_{word}"] if word in _LINES else [word]:
+            if name in known:
+                return known[name]
     return ""
 
 
@@ -203,7 +223,7 @@ def _resolve(pin: Pin, direction: Direction, ports: Ports | None) -> Pin:
 
 
 def _require(roles: Iterable[str], pins: Mapping[str, list[Pin]], ports: Ports | None) -> None:
-    if absent := [role for role in roles if role not in pins]:
+    if absent := [name for name in roles if name not in pins]:
         known = f" The design's ports are {', '.join(ports)}." if ports else ""
         raise DspModelError(
             f"no port is known for {', '.join(absent)}: name it with --pin {absent[0]}=PORT, "
@@ -223,7 +243,7 @@ def _lanes(job: Job, tap: Tap) -> int:
 
 def _signal(job: Job, tap: Tap, pins: Mapping[str, list[Pin]]) -> Signal:
     """The top lane of a pixel takes all the bits that are left, so that none is masked."""
-    given, count = pins[tap.name], _lanes(job, tap)
+    given, count = pins[role(job, tap.name)], _lanes(job, tap)
     if tap.statistic and tap.shape(job.size) and given[0].width is None and len(given) == 1:
         given = [replace(given[0], width=count * tap.format.bits)]
     return Signal(tap.name, tap.format, _split(tap.name, given, count, tap.format.bits))
@@ -240,13 +260,18 @@ def _split(name: str, pins: list[Pin], count: int, bits: int) -> list[Pin]:
     return [*lanes, Pin(whole.port, whole.low + below, whole.width and whole.width - below)]
 
 
+def _stream_of(job: Job, tap: Tap, common: str, pins: Mapping[str, list[Pin]]) -> str:
+    """A tap with a valid of its own has its own stream. The others share the common one."""
+    own = role(job, tap.name)
+    return own if f"{own}_valid" in pins and own not in _COMMON else common
+
+
 def _streams(
     job: Job, taps: list[Tap], common: str, pins: Mapping[str, list[Pin]], ports: Ports | None
-) -> list[Stream]:
-    """A tap with a valid of its own has its own stream. The others share the common one."""
+) -> list[Channel]:
     groups: dict[str, list[Tap]] = {}
     for tap in taps:
-        groups.setdefault(tap.name if f"{tap.name}_valid" in pins else common, []).append(tap)
+        groups.setdefault(_stream_of(job, tap, common, pins), []).append(tap)
     streams = []
     for name, members in groups.items():
         _require([f"{name}_valid"], pins, ports)
@@ -254,10 +279,10 @@ def _streams(
         if odd := next((tap.name for tap in members if _geometry(job, tap) != geometry), None):
             raise DspModelError(
                 f"{odd} and {members[0].name} differ in shape, so they cannot share a stream; "
-                f"add --pin {odd}_valid=PORT"
+                f"add --pin {role(job, odd)}_valid=PORT"
             )
-        lines = {role.removeprefix(f"{name}_"): each[0] for role, each in pins.items()}
+        lines = {line: pins[f"{name}_{line}"][0] for line in _LINES if f"{name}_{line}" in pins}
         flags = {flag: lines[flag] for flag in FLAGS if flag in lines}
         signals = [_signal(job, tap, pins) for tap in members]
-        streams.append(Stream(name, lines["valid"], lines.get("ready"), flags, signals, *geometry))
+        streams.append(Channel(name, lines["valid"], lines.get("ready"), flags, signals, *geometry))
     return streams

@@ -14,6 +14,11 @@ from dspmodel.errors import DspModelError, unknown
 
 WiringLike = Mapping[str, Any] | str | os.PathLike[str] | None
 
+DATA = "(data)"
+"""What the name of a port means when it does not say which signal it carries."""
+
+_HANG_CLOCKS = 10_000
+"""Beyond two frames: more than any design needs to work out its statistics."""
 _NAME = r"[A-Za-z_][A-Za-z0-9_$]*"
 _PIN = re.compile(rf"({_NAME}(?:\.{_NAME})*)(?:\[(\d{{1,5}})(?::(\d{{1,5}}))?\])?")
 _PREFIX = re.compile(r"^(?:[sm]\d*_axis_(?:video_)?|[smio]_|in_|out_)")
@@ -22,7 +27,7 @@ _SYNONYMS = {
     **dict.fromkeys(("clk", "aclk"), "clock"),
     **dict.fromkeys(("rst", "areset", "arst", "srst"), "reset"),
     **dict.fromkeys(("rst_n", "rstn", "resetn", "aresetn", "arst_n", "nrst", "nreset"), "reset_n"),
-    **dict.fromkeys(("tdata", "pixel", "din", "dout"), "data"),
+    **dict.fromkeys(("data", "tdata", "pixel", "din", "dout"), DATA),
     "tvalid": "valid",
     "tready": "ready",
     "tuser": "sof",
@@ -99,9 +104,9 @@ class Wiring(BaseModel):
             for name, value in self.parameters.items()
         }
 
-    def patience(self, beats: int) -> int:
+    def hang_limit(self, beats: int) -> int:
         """How many clocks with no beat make a hang, where a frame has this many beats."""
-        return self.latency or 10_000 + 2 * beats
+        return self.latency or _HANG_CLOCKS + 2 * beats
 
     def placeholders(self) -> set[str]:
         texts = map(str, self.parameters.values())
@@ -130,11 +135,15 @@ def check_top(top: str) -> None:
         raise DspModelError(f"--top {top}: that is not the name of a module or an entity")
 
 
+def synonym(name: str) -> str:
+    return _SYNONYMS.get(name.lower(), name.lower())
+
+
 def meanings(port: str) -> list[str]:
     """What a port's name may stand for, once its marks of direction are taken off."""
     name = port.lower()
     bare = [name, _SUFFIX.sub("", name), _PREFIX.sub("", name)]
-    return [_SYNONYMS.get(each, each) for each in bare]
+    return [word for each in bare for word in (each, synonym(each))]
 
 
 def _read(path: Path) -> dict[str, Any]:

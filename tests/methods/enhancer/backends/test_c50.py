@@ -6,8 +6,9 @@ import pytest
 import dspmodel
 from dspmodel.config import build
 from dspmodel.frame import Size
-from dspmodel.methods.enhancer.backends.c50 import C50Backend, host
-from dspmodel.methods.enhancer.backends.c50.firmware import Firmware, own_source
+from dspmodel.methods.common import c50
+from dspmodel.methods.enhancer.backends.c50 import C50Backend
+from dspmodel.methods.enhancer.backends.c50.firmware import own_source
 from dspmodel.pipeline.runner import open_backend
 from dspmodel.tools.c5x.program import Space
 from dspmodel.verify.ports.backend import BackendPort
@@ -71,20 +72,20 @@ def test_a_flat_640x512_frame_fills_one_bin():
 def test_bins_saturate(bins, threshold, passes, peak):
     """No frame is known to reach these bins at this precision, so they are put in by hand."""
     method = build({"segment": {"r": [0.9]}})
-    board = Firmware.build(own_source(), method, Size(1, 5), {"CHIPS": 1}).boot()
+    board = c50.Firmware.build(own_source(), method, Size(1, 5), {"CHIPS": 1}).boot()
     chip, symbols = board.chips[0], board.chips[0].program.symbols
-    board.feed([host.LOAD, 128, threshold, *[0] * 5])
+    board.feed([c50.LOAD, 128, threshold, *[0] * 5])
     chip.set_breakpoints([symbols["levels"]])
     board.run(10**6)
     chip.write(Space.DATA, symbols["line_activity_0"], np.array(bins) << 6)
     board.run(10**6)
-    assert board.collect(host.SINKS["levels"]).tolist() == passes
-    assert board.collect(host.SINKS["thresholds"]).tolist() == [peak]
+    assert board.collect(c50.sinks(method)["levels"]).tolist() == passes
+    assert board.collect(c50.sinks(method)["thresholds"]).tolist() == [peak]
 
 
 def test_states_that_lie_across_the_sign_bit():
     config = {"statistics": "previous", "accumulate": {"frames": 2}, "enhance": {"smooth_r": 1}}
-    back = Firmware.build(own_source(), build(config), Size(4, 3076)).programs[1].symbols
+    back = c50.Firmware.build(own_source(), build(config), Size(4, 3076)).programs[1].symbols
     assert 0 < 0x8000 - back["successors"] - back["FAILED"] < 4 * back["CELLS"]
     assert_matches(random_frames(5, config, (2, 4, 3076)), config)
 
@@ -112,12 +113,14 @@ def test_the_one_chip_build_and_wait_states(seed):
     config = random_config(seed, default_precision=True) | {"statistics": "previous"}
     pixels = random_frames(seed, config, (1, 5, 6))
     model, method = next(dspmodel.process(pixels, config)), build(config)
-    board = Firmware.build(own_source(), method, Size(5, 6), {"CHIPS": 1}).boot(wait_states=seed)
+    board = c50.Firmware.build(own_source(), method, Size(5, 6), {"CHIPS": 1}).boot(
+        wait_states=seed
+    )
     stimulus = {tap.name: model[tap.name] for tap in method.stimulus}
-    board.feed(host.frame_words(method, stimulus, host.FIRST))
+    board.feed(c50.frame_words(method, stimulus, c50.FIRST))
     board.run(10**7)
     for name in REQUIRED:
-        assert board.collect(host.SINKS[name]).tolist() == model[name].ravel().tolist(), name
+        assert board.collect(c50.sinks(method)[name]).tolist() == model[name].ravel().tolist(), name
 
 
 def test_a_pass_depends_only_on_its_arguments():

@@ -8,9 +8,9 @@ import numpy as np
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
+from dspmodel.methods.common import c50
 from dspmodel.methods.enhancer import Enhancer
-from dspmodel.methods.enhancer.backends.c50 import host
-from dspmodel.methods.enhancer.backends.c50.firmware import Firmware, check_supported, own_source
+from dspmodel.methods.enhancer.backends.c50.firmware import check_supported, own_source
 from dspmodel.pipeline.taps import INPUT
 from dspmodel.tools.c5x.board import SINKS
 from dspmodel.tools.c5x.native import NEVER
@@ -31,21 +31,24 @@ class Rig:
     def __init__(self, method: Enhancer, size: Size, wait_states: int, chips: int) -> None:
         check_supported(method)
         self._method, self._size = method, size
-        self.board = Firmware.build(own_source(), method, size, {"CHIPS": chips}).boot(wait_states)
+        self._sinks = c50.sinks(method)
+        self.board = c50.Firmware.build(own_source(), method, size, {"CHIPS": chips}).boot(
+            wait_states
+        )
         ends = {"enhanced": self.board.chips[0], "levels": self.board.chips[-1]}
-        self.outputs = {name: chip.ports[host.SINKS[name]].state for name, chip in ends.items()}
+        self.outputs = {name: chip.ports[self._sinks[name]].state for name, chip in ends.items()}
 
     def feed(self, pixels: Array, statistic: int | None = None, first: bool = False) -> None:
         loaded = [tap for tap in self._method.stimulus if tap.loads]
         inputs = {tap.name: np.full(tap.shape(self._size), statistic or 0) for tap in loaded}
-        flags = host.FIRST * first | host.LOAD * (statistic is not None)
-        self.board.feed(host.frame_words(self._method, {**inputs, INPUT: pixels}, flags))
+        flags = c50.FIRST * first | c50.LOAD * (statistic is not None)
+        self.board.feed(c50.frame_words(self._method, {**inputs, INPUT: pixels}, flags))
 
     def finish(self) -> None:
         self.board.run(NEVER)
         given = {port: self.board.collect(port).size for port in SINKS}
-        if given[host.SINKS["levels"]] != self._size.height * self._size.width:
-            raise DspModelError(f"the firmware stopped early: {host.whereabouts(self.board)}")
+        if given[self._sinks["levels"]] != self._size.height * self._size.width:
+            raise DspModelError(f"the firmware stopped early: {c50.whereabouts(self.board)}")
 
     def stress(self, noise: Array) -> Iterator[tuple[str, Array, int]]:
         """They drive every look-up to its ends, and pixels down each path of the levels."""

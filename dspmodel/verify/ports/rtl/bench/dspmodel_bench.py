@@ -17,6 +17,10 @@ from cocotb.triggers import Timer
 
 Json = dict[str, Any]
 _RESET_CLOCKS = 32
+_WATCH_CLOCKS = 256
+"""The least time after the last frame in which a surplus beat is looked for."""
+_SPELL_CLOCKS = 8, 96
+_STALL_SHARES = 0.0, 0.1, 0.5, 0.9
 _SURPLUS = 4096
 """Beats that are kept from a stream that will not stop."""
 _COINCIDENCES = 24
@@ -90,12 +94,12 @@ def stalls(rng: random.Random, wanted: bool) -> Iterator[bool]:
     """Spells of light and heavy stalling, so that a design's buffers both fill and run dry."""
     share = 0.5
     while True:
-        for _ in range(rng.randint(8, 96)):
+        for _ in range(rng.randint(*_SPELL_CLOCKS)):
             yield wanted and rng.random() < share
-        share = rng.choice((0.0, 0.1, 0.5, 0.9))
+        share = rng.choice(_STALL_SHARES)
 
 
-class Stream:
+class Channel:
     def __init__(self, board: Board, stream: Json, plan: Json) -> None:
         self.board, self.name = board, stream["name"]
         self.beats, self.line, self.count = stream["beats"], stream["line"], 0
@@ -118,7 +122,7 @@ class Stream:
         return bool(flags[name])
 
 
-class Source(Stream):
+class Source(Channel):
     def __init__(self, board: Board, stream: Json, plan: Json) -> None:
         super().__init__(board, stream, plan)
         self.values, self.line_gap = plan["values"], plan["line_gap"]
@@ -147,7 +151,7 @@ class Source(Stream):
         return True
 
 
-class Sink(Stream):
+class Sink(Channel):
     def __init__(self, board: Board, stream: Json, plan: Json, words: Json) -> None:
         super().__init__(board, stream, plan)
         self.words = {name: words.setdefault(name, []) for name in self.signals}
@@ -201,7 +205,7 @@ class Bench:
     async def run(self) -> None:
         await self._reset()
         for frame in range(self.plan["frames"]):
-            self._hold(frame)
+            self._set_static(frame)
             for source in self.sources:
                 source.limit += source.beats
             await self._until(self.sources, frame + 1)
@@ -213,13 +217,13 @@ class Bench:
                 self.words.setdefault(signal["name"], []).extend(values)
         await self._until(self.sinks, self.plan["frames"])
         line = max(stream.line for stream in self.streams)
-        await self._idle(256 + 2 * (line + self.longest_wait))  # for beats that should not come
+        await self._idle(_WATCH_CLOCKS + 2 * (line + self.longest_wait))
 
     async def _reset(self) -> None:
         resets = [(Pin(self.board, pin), level) for pin, level in self.plan["resets"]]
         for pin, value in (*self.plan["ties"], *self.plan["resets"]):
             Pin(self.board, pin, signed=value < 0).write(value)
-        self._hold(0)
+        self._set_static(0)
         for _ in range(_RESET_CLOCKS):
             await self._tick(lambda stream: False)
         for pin, level in resets:
@@ -234,8 +238,8 @@ class Bench:
             clock.stop()
             del self.board.levels[self.clock.name]
 
-    def _hold(self, frame: int) -> None:
-        for signal in self.plan["held"]:
+    def _set_static(self, frame: int) -> None:
+        for signal in self.plan["static"]:
             values = self.plan["values"][signal["name"]][frame]
             for pin, value in zip(pins_of(self.board, signal), values, strict=True):
                 pin.write(value)

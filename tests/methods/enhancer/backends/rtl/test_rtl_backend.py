@@ -17,7 +17,7 @@ from tests.strategies import random_config, random_frames
 
 icarus, verilator = pytest.mark.needs("iverilog"), pytest.mark.needs("verilator")
 FRAME = np.array([[10, 12, 11, 10], [11, 200, 90, 12], [10, 80, 40, 11]], np.uint8)
-LIVE = {"statistics": "previous"}
+PREVIOUS = {"statistics": "previous"}
 
 
 def assert_exact(frames, config, backend):
@@ -61,20 +61,20 @@ def test_any_config_on_verilator(seed):
     ],
 )
 def test_a_whole_real_frame(shared, backend):
-    assert_exact(shared / "data/raw16/fieldscale_thermal_14bit.png", LIVE, backend)
+    assert_exact(shared / "data/raw16/fieldscale_thermal_14bit.png", PREVIOUS, backend)
 
 
 @verilator
 @pytest.mark.parametrize("shape", [(2, 3, 4096), (2, 4096, 1)])
 def test_the_longest_line_and_column(shape):
-    assert_exact(random_frames(1, {}, shape), LIVE, "verilator")
+    assert_exact(random_frames(1, {}, shape), PREVIOUS, "verilator")
 
 
 @verilator
 @pytest.mark.slow
 def test_the_largest_frame_fills_a_bin_without_overflow():
     white = {"input": np.full((4096, 4096), 255, np.uint8)}
-    [result] = VerilatorBackend(build(LIVE), wanted=()).run([white])
+    [result] = VerilatorBackend(build(PREVIOUS), wanted=()).run([white])
     assert (result["mf"], list(result["thresholds"])) == (255, [1, 1, 1, 1])
 
 
@@ -82,7 +82,7 @@ def test_the_largest_frame_fills_a_bin_without_overflow():
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_the_smallest_core_for_a_config_is_exact(seed):
     """It is the one that the FPGA budget counts."""
-    config = {**random_config(seed), **LIVE}
+    config = {**random_config(seed), **PREVIOUS}
     method, frames = build(config), random_frames(seed, config)
 
     class Smallest(IcarusBackend):
@@ -99,7 +99,7 @@ def test_the_smallest_core_for_a_config_is_exact(seed):
 
 @icarus
 def test_only_the_wanted_taps_are_given():
-    [result] = IcarusBackend(build(LIVE), wanted=["e1"]).run([{"input": FRAME}])
+    [result] = IcarusBackend(build(PREVIOUS), wanted=["e1"]).run([{"input": FRAME}])
     outputs = set(result) - {"input", "mf_in", "thresholds_in"}
     assert outputs == {"e1", "enhanced", "levels", "mf", "thresholds"}
 
@@ -121,7 +121,7 @@ def test_a_broken_copy_is_an_error_and_never_a_result(file, right, wrong, messag
     source.write_text(source.read_text().replace(right, wrong))
     frame = np.full((2, 2), 128, np.uint8)
     with pytest.raises(DspModelError, match=message):
-        list(IcarusBackend(build(LIVE), rtl=rtl).run([{"input": frame}]))
+        list(IcarusBackend(build(PREVIOUS), rtl=rtl).run([{"input": frame}]))
 
 
 @pytest.mark.parametrize(
@@ -134,6 +134,6 @@ def test_a_broken_copy_is_an_error_and_never_a_result(file, right, wrong, messag
 def test_a_waveform_is_written_on_request(backend, tmp_path, monkeypatch):
     monkeypatch.setenv("DSPMODEL_WAVES", str(tmp_path / "waves"))
     monkeypatch.setenv("DSPMODEL_CACHE", str(tmp_path / "a cache"))
-    assert_exact(FRAME, LIVE, backend)
+    assert_exact(FRAME, PREVIOUS, backend)
     [waves] = (tmp_path / "waves").iterdir()
     assert "s_axis_tready" in waves.read_text()

@@ -1,6 +1,6 @@
 // The whole enhancer at the default settings, behaviourally, as a camera would have it: a plain
 // valid strobe, one frame size, fixed coefficients, statistics of its own, and names of its own.
-module live #(
+module camera #(
     parameter int Columns = 8,
     parameter int Rows    = 6
 ) (

@@ -8,7 +8,7 @@ from dspmodel.config import build, flatten
 from dspmodel.frame import as_size
 from dspmodel.vectors import VectorSet
 from dspmodel.verify.ports.base import Job, upstream
-from dspmodel.verify.ports.rtl.plan import Plan
+from dspmodel.verify.ports.rtl.plan import Plan, role
 from dspmodel.verify.ports.rtl.wiring import Wiring
 
 
@@ -16,19 +16,22 @@ def incompatibility(
     vectors: VectorSet, job: Job, plan: Plan, wiring: Wiring, loaded: Collection[str] = ()
 ) -> str | None:
     """Why the job does not suit the design. `loaded` are constants that it takes from files."""
+    signals = job.method.signals
     reasons: dict[str, list[str]] = {}
     if wiring.size is not None and as_size(wiring.size) != job.size:
         reasons[f"is built for frames of {wiring.size}"] = []
-    if unloaded := unloaded_statistics(job, plan):
-        if job.stage:
-            return f"this stage is fed {unloaded[0]}: name its port with --pin {unloaded[0]}=PORT"
-        if unloaded := [name for name in unloaded if not job.method.signals[name].lag]:
-            reason = f"has no port for {' or '.join(unloaded)}, so it uses the last frame's"
-            reasons[reason] = ["--set", "statistics=previous"]
-    taken = {*loaded, *wiring.placeholders(), *(signal.name for signal in plan.held)}
+    unloaded = [n for n in unloaded_statistics(job, plan) if job.stage or not signals[n].lag]
+    if unloaded and (job.stage or "statistics" not in vectors.manifest.config):
+        name, whole = unloaded[0], "this stage" if job.stage else "the design"
+        return f"{whole} is fed {name}: name its port with --pin {role(job, name)}=PORT"
+    if unloaded:
+        reason = f"has no port for {' or '.join(unloaded)}, so it uses the last frame's"
+        reasons[reason] = ["--set", "statistics=previous"]
+    taken = {*wiring.placeholders(), *(role(job, n) for n in loaded)}
+    taken |= {role(job, signal.name) for signal in plan.static}
     usual = {constant.name: constant.value for constant in build(vectors.config).constants}
     changed = [c.name for c in job.method.constants if c.value != usual.get(c.name)]
-    if fixed := [name for name in changed if name not in taken]:
+    if fixed := [name for name in changed if role(job, name) not in taken]:
         reasons[f"has {', '.join(fixed)} fixed, which this case changes"] = _pinning(vectors, job)
     if not reasons:
         return None
@@ -42,7 +45,7 @@ def incompatibility(
 
 def unloaded_statistics(job: Job, plan: Plan) -> list[str]:
     """Those that the compared taps depend on, and that the design has no pins for."""
-    relevant = upstream(job.method, job.outputs, job.inputs) - {held.name for held in plan.held}
+    relevant = upstream(job.method, job.outputs, job.inputs) - {each.name for each in plan.static}
     return [
         name
         for name, values in job.inputs.items()
@@ -53,7 +56,7 @@ def unloaded_statistics(job: Job, plan: Plan) -> list[str]:
 def _pinning(vectors: VectorSet, job: Job) -> list[str]:
     """Flags that hold the settings which this case changes at the set's own values."""
     own = dict(flatten(job.method.settings.model_dump()))
-    usual = {key: value for key, value in flatten(vectors.manifest.config) if own[key] != value}
+    usual = {key: value for key, value in flatten(vectors.manifest.config) if own.get(key) != value}
     texts = (v if isinstance(v, str) else json.dumps(v).replace(" ", "") for v in usual.values())
     return [
         word for key, text in zip(usual, texts, strict=True) for word in ("--set", f"{key}={text}")
