@@ -59,38 +59,35 @@ def write_hdl_bench(
         if reason := incompatibility(vectors, job, plan, wiring):
             raise DspModelError(f"case {case.name}: {reason}")
         runs.append(_Run(case.name, job.frames, plan))
-        same_pins = (_inputs(plan), _outputs(plan)) == (
-            _inputs(runs[0].plan),
-            _outputs(runs[0].plan),
-        )
+        same_pins = (plan.inputs, plan.outputs) == (runs[0].plan.inputs, runs[0].plan.outputs)
         if wiring.parameter_values(facts(job)) != parameters or not same_pins:
             raise DspModelError(
                 f"cases {first.name} and {case.name} need different parameters or pins, and a "
                 "bench has one design; make the set with --size, or choose cases with --case"
             )
-        for signal in _inputs(plan):
+        for signal in plan.inputs:
             write_words(folder, case.name, signal.name, driven(job, signal))
-        for signal in _outputs(plan):
+        for signal in plan.outputs:
             write_words(folder, case.name, signal.name, case.load(signal.name))
 
     plan = runs[0].plan
     if not plan.sources:
         raise DspModelError(f"{scope.stage} is fed no picture; start further back, with --from")
-    names = [each.name for each in (*plan.sources, *plan.sinks)]
-    names += [signal.name for signal in (*_inputs(plan), *_outputs(plan))]
+    names = dict.fromkeys(s.name for s in (*plan.sources, *plan.sinks))
+    names |= dict.fromkeys(s.name for s in (*plan.inputs, *plan.outputs))
     ports = _port_widths(_sized(connect(first, wiring, None), None))
     if wiring.setup or any("." in port for port in ports):
         raise DspModelError("a scaffold reaches only the design's ports, and runs no `setup`")
     name, literal = _BENCHES[language]
     text = _template(name).render(
         top=top,
-        stems={name: _stem(n, name) for n, name in enumerate(dict.fromkeys(names))},
+        stems={name: _stem(n, name) for n, name in enumerate(names)},
         parameters={key: literal(value) for key, value in parameters.items()},
         ports=ports,
         driven={pin.port for pin in input_pins(plan)},
         plan=plan,
-        inputs=_inputs(plan),
-        outputs=_outputs(plan),
+        inputs=plan.inputs,
+        outputs=plan.outputs,
         runs=runs,
         stalls=wiring.stalls,
         latency=wiring.hang_limit(max(s.beats for run in runs for s in run.plan.sources)),
@@ -158,14 +155,6 @@ def _sized(plan: Plan, only: Collection[str] | None) -> Plan:
         sinks=[replace(stream, signals=sized(stream.signals, True)) for stream in plan.sinks],
         sampled=sized(plan.sampled, True),
     )
-
-
-def _inputs(plan: Plan) -> list[Signal]:
-    return [*plan.static, *(signal for stream in plan.sources for signal in stream.signals)]
-
-
-def _outputs(plan: Plan) -> list[Signal]:
-    return [*(signal for stream in plan.sinks for signal in stream.signals), *plan.sampled]
 
 
 def _port_widths(plan: Plan) -> dict[str, int]:

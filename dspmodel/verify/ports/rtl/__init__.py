@@ -188,10 +188,9 @@ class RtlPort(Port):
     def _simulate(
         self, job: Job, model: Simulator, plan: Plan, stalls: bool, waveform: Path | None = None
     ) -> Response:
-        inputs = [*plan.static, *(signal for stream in plan.sources for signal in stream.signals)]
         script = {
             **asdict(plan),
-            "values": {signal.name: driven(job, signal).tolist() for signal in inputs},
+            "values": {signal.name: driven(job, signal).tolist() for signal in plan.inputs},
             "frames": job.frames,
             "stalls": stalls,
             "seed": self._wiring.seed,

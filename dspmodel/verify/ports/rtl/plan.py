@@ -71,6 +71,14 @@ class Plan:
     line_gap: int
     frame_gap: int
 
+    @property
+    def inputs(self) -> list[Signal]:
+        return [*self.static, *(signal for stream in self.sources for signal in stream.signals)]
+
+    @property
+    def outputs(self) -> list[Signal]:
+        return [*(signal for stream in self.sinks for signal in stream.signals), *self.sampled]
+
 
 def role(job: Job, name: str) -> str:
     """What the wiring calls a signal or a constant: its name, unless that is another role."""
@@ -137,21 +145,18 @@ def connect(job: Job, wiring: Wiring, ports: Ports | None) -> Plan:
 def input_pins(plan: Plan) -> list[Pin]:
     """All that the bench drives."""
     pins = [plan.clock, *(pin for pin, _ in (*plan.resets, *plan.ties))]
-    pins += [pin for signal in plan.static for pin in signal.lanes]
-    pins += [stream.ready for stream in plan.sinks if stream.ready]
-    return pins + [pin for stream in plan.sources for pin in _forward(stream)]
+    pins += [pin for signal in plan.inputs for pin in signal.lanes]
+    return pins + _controls(plan.sources, plan.sinks)
 
 
 def output_pins(plan: Plan) -> list[Pin]:
     """All that the bench reads."""
-    pins = [pin for signal in plan.sampled for pin in signal.lanes]
-    pins += [stream.ready for stream in plan.sources if stream.ready]
-    return pins + [pin for stream in plan.sinks for pin in _forward(stream)]
+    return [pin for s in plan.outputs for pin in s.lanes] + _controls(plan.sinks, plan.sources)
 
 
-def _forward(stream: Channel) -> list[Pin]:
-    lanes = [pin for signal in stream.signals for pin in signal.lanes]
-    return [stream.valid, *stream.flags.values(), *lanes]
+def _controls(forward: list[Channel], back: list[Channel]) -> list[Pin]:
+    readies = [stream.ready for stream in back if stream.ready]
+    return readies + [pin for stream in forward for pin in (stream.valid, *stream.flags.values())]
 
 
 def _roles(job: Job) -> dict[str, Direction]:
