@@ -2,7 +2,7 @@
 
 import shlex
 
-from dspmodel.config import Config, flags
+from dspmodel.config import Config, flags, flatten, open_settings
 from dspmodel.stream import Source, as_paths
 
 
@@ -24,3 +24,18 @@ def command_line(job: str, *words: object, **options: object) -> str:
 def inputs(frames: Source | None) -> list[str]:
     """The words for a job's frames. Arrays have no path, so a name stands in for them."""
     return [path.as_posix() for path in as_paths(frames)] or ["FRAMES.npy"] * (frames is not None)
+
+
+def brief_flags(config: Config) -> list[str]:
+    """A config's flags, less those that only repeat a default: a recorded one names every key."""
+    given = dict(flatten(config.to_dict()))
+    default = dict(flatten(type(open_settings(config))().model_dump()), method=Config().method)
+    # The others follow these if they are left out, so they are given together.
+    tied = {"input.bits": "input.", "precision.frac_bits": "precision."}
+    whole = tuple(prefix for key, prefix in tied.items() if given.get(key) != default.get(key))
+    usual = {k for k, v in given.items() if v == default.get(k) and not k.startswith(whole)}
+    words, brief = flags(config), []
+    for flag, value in zip(words[::2], words[1::2], strict=True):
+        if (value.partition("=")[0] if flag == "--set" else flag.removeprefix("--")) not in usual:
+            brief += [flag, value]
+    return brief

@@ -1,15 +1,13 @@
 """`dspmodel budget precision`."""
 
 import argparse
-import textwrap
 from pathlib import Path
 
 from dspmodel.budget.precision import budget_precision
 from dspmodel.budget.precision.goals import BASES
+from dspmodel.budget.precision.presenter import present
 from dspmodel.budget.precision.search import PREFERENCES
-from dspmodel.budget.precision.tables import Table, headline, tables
 from dspmodel.cli import options, reading
-from dspmodel.output import write_json
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,30 +34,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    passed = ("size", "each", "max_error", "basis", "min_psnr", "min_agreement", "search", "hold")
-    budget = budget_precision(
-        args.inputs or None,
-        options.config_from(args),
-        raw=reading.raw_layout(args),
-        **{name: getattr(args, name) for name in (*passed, "prefer", "output", "worst")},
-    )
-    if args.json:
-        write_json(args.json, budget)
-    for table in tables(budget):
-        _print(table)
-    for sentence in (*headline(budget), *budget["problems"]):
-        print(textwrap.fill(sentence, 100, subsequent_indent="  ", break_long_words=False))
+    budget = options.call(budget_precision, args)
+    status = options.show(present(budget), args.json, budget)
     if args.worst:
         print(f"Wrote the worst input to {args.worst}")
-    if args.search and budget["search"]["chosen"]:
+    if budget["search"] and budget["search"]["chosen"]:
         print(f"Wrote the config to {args.output}" if args.output else "-o FILE writes the config.")
-    return 1 if budget["problems"] else 0
-
-
-def _print(table: Table) -> None:
-    lines = [table.header, *table.rows]
-    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
-    print(table.title)
-    for name, *cells in lines:
-        print(f"  {name:{first}}", *map(str.rjust, cells, widths), sep="  ")
-    print()
+    return status

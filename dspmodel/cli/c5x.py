@@ -16,6 +16,7 @@ from dspmodel.errors import DspModelError
 from dspmodel.fixed import Format
 from dspmodel.io.dumps import ReadOptions, read_dump
 from dspmodel.output import output_file
+from dspmodel.presentation import Section, Table
 from dspmodel.tools.c5x import debugger
 from dspmodel.tools.c5x.asm import assemble
 from dspmodel.tools.c5x.asm.expressions import constant
@@ -165,7 +166,7 @@ def _run(args: argparse.Namespace) -> int:
     for chip, ranges in zip(board.chips, dumps, strict=True):
         print(*_state(board, chip), *_memory(chip, ranges), sep="\n")
         if args.profile:
-            print(*_profile(chip), sep="\n")
+            print(Section(details=[_profile(chip)]))
         for port in SINKS:
             if (words := board.collect(port, chip)).size:
                 print(f"  PA{port}:", *(f"{word:04X}" for word in words.tolist()))
@@ -226,8 +227,10 @@ def _memory(chip: Chip, ranges: list[range]) -> Iterator[str]:
             yield f"  {start:04X}: " + " ".join("----" if w is None else f"{w:04X}" for w in words)
 
 
-def _profile(chip: Chip) -> Iterator[str]:
-    yield f"  {'label':20}{'instructions':>14}{'cycles':>14}{'waiting':>14}{'share':>8}"
-    for label, spent in debugger.profile(chip).items():
-        share = (spent.cycles + spent.waited) / chip.cycles
-        yield f"  {label:20}{''.join(f'{count:>14,}' for count in spent)}{share:>8.1%}"
+def _profile(chip: Chip) -> Table:
+    rows = [
+        {"label": label, "instructions": count, "cycles": cycles, "waiting": waited}
+        | {"share": f"{(cycles + waited) / chip.cycles:.1%}"}
+        for label, (count, cycles, waited) in debugger.profile(chip).items()
+    ]
+    return Table("Profile", rows)

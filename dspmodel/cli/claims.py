@@ -4,9 +4,9 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from dspmodel.cli.tables import print_rows
 from dspmodel.output import write_json
 from dspmodel.study.claims import contrast, pyramid, speckle
+from dspmodel.study.claims.claim import present
 
 TRIALS = {"perona-malik": speckle.trials, "adp": pyramid.trials, "contourlet": contrast.trials}
 
@@ -24,12 +24,7 @@ def main(args: argparse.Namespace) -> int:
     claims = []
     for method in [args.method] if args.method else TRIALS:
         for claim in TRIALS[method](args.inputs):
-            verdict = "HOLDS" if claim.holds else "DOES NOT HOLD"
-            print(f"{verdict} on {claim.frames}: {claim.statement}")
-            print(f"    {claim.finding}")
-            if claim.table:
-                print_rows(claim.table, indent="    ")
-            print(flush=True)
+            print(present(claim), end="\n\n", flush=True)
             claims.append(asdict(claim))
     if args.json:
         write_json(args.json, {"job": "claims", "command": args.command_line, "claims": claims})

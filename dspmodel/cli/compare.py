@@ -4,9 +4,7 @@ import argparse
 from pathlib import Path
 
 from dspmodel.cli import options, reading
-from dspmodel.cli.tables import print_rows
-from dspmodel.output import write_json
-from dspmodel.study.comparison import compare
+from dspmodel.study.comparison import compare, present
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,19 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    result = compare(
-        args.inputs,
-        options.config_from(args),
-        output=args.output,
-        reference=args.reference,
-        mask=args.mask,
-        noise=args.noise,
-        limit=args.limit,
-        raw=reading.raw_layout(args),
-    )
-    print_rows(result["rows"])
-    print("", *result["notes"], sep="\n")
+    result = options.call(compare, args)
+    options.show(present(result), args.json, {**result, "command": args.command_line})
     print(f"Wrote {args.output / 'sheet.png'}" if args.output else "-o DIR writes a contact sheet.")
-    if args.json:
-        write_json(args.json, {**result, "command": args.command_line})
     return 0

@@ -1,19 +1,43 @@
-"""Flags that several commands share."""
+"""Flags that several commands share, and the way from flags to a job and back."""
 
 import argparse
+import inspect
 import logging
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from dspmodel.config import Config, layered, open_settings, read_toml
 from dspmodel.errors import DspModelError
 from dspmodel.frame import Size, as_size
 from dspmodel.methods import METHODS
+from dspmodel.output import write_json
+from dspmodel.presentation import Section
 
 log = logging.getLogger(__name__)
+
+_Result = TypeVar("_Result")
+
+
+def call(job: Callable[..., _Result], args: argparse.Namespace, **given: object) -> _Result:
+    """Run a job. Each of its parameters that is not `given` is the flag of the same name."""
+    wanted = [name for name in inspect.signature(job).parameters if name not in given]
+    values = vars(args) | {"frames": getattr(args, "inputs", None) or None}
+    if "config" in wanted:
+        values["config"] = config_from(args)
+    return job(**{name: values[name] for name in wanted}, **given)
+
+
+def show(section: Section, json: Path | None, record: Mapping[str, Any]) -> int:
+    """Print a result, write its record if that is asked for, and give its exit status."""
+    try:
+        if json:
+            write_json(json, record)
+    finally:
+        print(section)
+    return {"fail": 1, "incomplete": 2}.get(section.status, 0)
 
 
 def size(text: str) -> Size:

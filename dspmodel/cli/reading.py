@@ -20,11 +20,6 @@ def add_frame_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def raw_layout(args: argparse.Namespace) -> RawLayout | None:
-    layout: RawLayout | None = args.raw
-    return layout
-
-
 def add_dump_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading dumps", "For what a file does not say.").add_argument
     add("--radix", type=str.lower, choices=_RADIXES, metavar="2|8|10|16", help="of bare digits")

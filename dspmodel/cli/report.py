@@ -32,17 +32,8 @@ def main(args: argparse.Namespace) -> int:
     records = [path for path in rest if path.suffix.lower() == ".json"]
     if sets[1:]:
         raise DspModelError(f"{sets[1]}: a report is of one vector set, and {sets[0]} is given too")
-    rows = write_report(
-        args.output,
-        [path for path in rest if path not in records] or None,
-        options.config_from(args),
-        vectors=sets[0] if sets else None,
-        records=records,
-        case=args.case,
-        frame=args.frame,
-        title=args.title,
-        raw=reading.raw_layout(args),
-    )
+    frames, vectors = [path for path in rest if path not in records], next(iter(sets), None)
+    rows = options.call(write_report, args, frames=frames or None, vectors=vectors, records=records)
     for row in rows:
         print(f"{row['status'].upper():10}  {row['check']}: {row['summary']}")
     print(f"Wrote {args.output}")

@@ -33,19 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    summaries = run(
-        args.output,
-        args.inputs,
-        options.config_from(args),
-        backend=args.backend,
-        taps=args.taps,
-        each=args.each,
-        video=args.video,
-        rate=args.rate,
-        pictures=not args.no_pictures,
-        raw=reading.raw_layout(args),
-    )
-    for summary in summaries:
+    for summary in options.call(run, args, pictures=not args.no_pictures):
         print(describe(summary))
     return 0
 

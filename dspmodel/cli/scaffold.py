@@ -29,8 +29,8 @@ def main(args: argparse.Namespace) -> int:
         args.language,
         *wiring.wiring_from(args),
         top=args.top or "dut",
-        cases=args.case,
-        taps=args.tap,
+        cases=args.cases,
+        taps=args.taps,
         stage=args.stage,
         start=args.start,
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 from dspmodel.cli import options, reading
 from dspmodel.io.dumps import EXTENSIONS
 from dspmodel.pipeline.method import SUITES
+from dspmodel.presentation import Section, Table
 from dspmodel.vectors import make_vectors
 
 
@@ -25,18 +26,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    made = make_vectors(
-        args.output,
-        args.inputs or None,
-        options.config_from(args),
-        suite=args.suite,
-        size=args.size,
-        formats=args.format,
-        each=args.each,
-        raw=reading.raw_layout(args),
-    )
-    width = max(len(case.name) for case in made.cases)
-    for case in made.cases:
-        print(f"{case.name:{width}}  {case.frames:3} of {case.size!s:9}  {case.purpose}")
+    made = options.call(make_vectors, args, formats=args.format)
+    rows = [
+        {"case": case.name, "frames": f"{case.frames:4} of {case.size}", "purpose": case.purpose}
+        for case in made.cases
+    ]
+    print(Section(details=[Table("", rows)]))
     print(f"Wrote {len(made.manifest.files)} files and manifest.json to {args.output}")
     return 0

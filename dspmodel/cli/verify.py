@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from dspmodel.cli import reading, wiring
+from dspmodel.cli import options, reading, wiring
 from dspmodel.errors import DspModelError
 from dspmodel.output import output_file, write_json
 from dspmodel.pipeline.runner import BACKENDS
@@ -14,13 +14,12 @@ from dspmodel.tools.simulators import SIMULATORS
 from dspmodel.verify import BackendPort, CPort, Dumps, ProgramPort, RtlPort, Verdict, verify_port
 from dspmodel.verify.junit import write_junit, write_unfinished_junit
 from dspmodel.verify.ports.base import Port
+from dspmodel.verify.presenter import present
 from dspmodel.verify.scope import EVERY_PICTURE
-from dspmodel.verify.text import as_text
-from dspmodel.verify.verdict import STATUS
 
 log = logging.getLogger(__name__)
 
-_BELONGING = {
+_FLAGS_OF_PORT = {
     "c": ("cc", "cflags"),
     "rtl": ("top", "wiring", "pin", "tie", "param", "no_stalls", "simulator", "rtl_flags", "waves"),
 }
@@ -65,23 +64,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     _record_unfinished(args, "the check did not finish")  # an earlier pass must not outlive this
     try:
-        verdict = verify_port(
-            args.vectors,
-            _port(args),
-            cases=args.case,
-            taps=args.tap,
-            stage=args.stage,
-            start=args.start,
-            tolerance=_tolerance(args.tolerance),
-            diagnose=not args.no_diagnosis,
-            shrink=args.shrink,
-        )
+        given = {"port": _port(args), "tolerance": _tolerance(args.tolerance)}
+        verdict = options.call(verify_port, args, diagnose=not args.no_diagnosis, **given)
     except DspModelError as error:
         _record_unfinished(args, str(error))
         raise
-    _record(args, verdict)
-    print(as_text(verdict))
-    return STATUS[verdict.verdict]
+    record = verdict.to_dict()
+    if args.junit:
+        write_junit(args.junit, record)
+    _save_picture(args, verdict)
+    section = present(record, brief=True)
+    return options.show(section, args.json, {**record, "command": args.command_line})
 
 
 def refused(words: Sequence[str]) -> None:
@@ -95,18 +88,18 @@ def refused(words: Sequence[str]) -> None:
 
 
 def _port(args: argparse.Namespace) -> Port:
-    for form, flags in _BELONGING.items():
+    for form, flags in _FLAGS_OF_PORT.items():
         if not getattr(args, form) and (given := [flag for flag in flags if getattr(args, flag)]):
             raise DspModelError(f"--{given[0].replace('_', '-')} is only for --{form}")
-    options, timeout = reading.read_options(args), args.timeout
+    read, timeout = reading.read_options(args), args.timeout
     if args.dumps is not None:
-        return Dumps(args.dumps, options)
+        return Dumps(args.dumps, read)
     if args.backend is not None:
         return BackendPort(args.backend)
     if args.c:
         return CPort(args.c, cc=args.cc, cflags=args.cflags, timeout=timeout)
     if args.exec is not None:  # it may drive a board, so it gets no more runs than were asked for
-        return ProgramPort(args.exec, options=options, timeout=timeout, rerun=bool(args.shrink))
+        return ProgramPort(args.exec, options=read, timeout=timeout, rerun=bool(args.shrink))
     if args.c50 is not None:
         from dspmodel.verify.ports.c50 import C50Port
 
@@ -138,11 +131,7 @@ def _record_unfinished(args: argparse.Namespace, reason: str) -> None:
         write_unfinished_junit(args.junit, reason)
 
 
-def _record(args: argparse.Namespace, verdict: Verdict) -> None:
-    if args.json:
-        write_json(args.json, {**verdict.to_dict(), "command": args.command_line})
-    if args.junit:
-        write_junit(args.junit, verdict)
+def _save_picture(args: argparse.Namespace, verdict: Verdict) -> None:
     if args.picture and verdict.picture:
         try:
             with output_file(args.picture) as scratch:

@@ -11,8 +11,8 @@ from dspmodel.verify.ports.rtl.wiring import WiringLike
 def add_scope_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("checking less", "The verdict states each of these.")
     many: dict[str, Any] = {"metavar": "NAME", "action": "append", "default": []}
-    group.add_argument("--tap", help="compare only this tap; may be repeated", **many)
-    group.add_argument("--case", help="run only this case; may be repeated", **many)
+    group.add_argument("--tap", dest="taps", help="compare only this tap; may be repeated", **many)
+    group.add_argument("--case", dest="cases", help="run only this case; may be repeated", **many)
     group.add_argument("--stage", metavar="NAME", help="one stage, fed with its golden inputs")
     group.add_argument("--from", dest="start", help="start the stage further back, here", **many)
     return group

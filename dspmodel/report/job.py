@@ -13,15 +13,15 @@ import jinja2
 from dspmodel import __version__
 from dspmodel.budget import hardware
 from dspmodel.budget.precision import budget_precision
-from dspmodel.command import command_line, inputs
+from dspmodel.command import brief_flags, command_line, inputs
 from dspmodel.config import Config, ConfigLike, build, flatten, named
 from dspmodel.errors import DspModelError
 from dspmodel.io.frames import RawLayout
 from dspmodel.output import output_file
+from dspmodel.presentation import Section
 from dspmodel.report import stages, subject
-from dspmodel.report.records import Filed, RecordLike
-from dspmodel.report.section import Section, brief_flags
-from dspmodel.report.sections import KINDS
+from dspmodel.report.checks import CHECKS
+from dspmodel.report.records import Entry, RecordFile, RecordLike
 from dspmodel.report.subject import Subject
 from dspmodel.stream import Source
 from dspmodel.vectors import open_vectors
@@ -49,30 +49,33 @@ def write_report(
     """
     if isinstance(records, str | os.PathLike | Mapping):
         raise DspModelError("records is a list of --json files, or of their contents")
-    filed = [Filed.load(source) for source in records]
-    filed.sort(key=lambda each: list(KINDS).index(each.kind))
+    loaded = [RecordFile.load(source) for source in records]
+    loaded.sort(key=lambda each: list(CHECKS).index(each.job))
     if isinstance(frames, Iterator):
         frames = list(frames)  # they are read twice
     config = Config(config)
-    reviewed = _subject(frames, config, vectors, filed, case, frame, raw)
+    reviewed = _subject(frames, config, vectors, loaded, case, frame, raw)
 
-    paths = filter(None, (vectors, *(each.path for each in filed)))
+    paths = filter(None, (vectors, *(each.path for each in loaded)))
     words = [*inputs(frames), *paths, "-o", output, config]
     command = command_line("report", *words, case=case, frame=frame, title=title, raw=raw)
 
-    filed = [*_own_budget(frames, reviewed.config, filed, raw), *filed]
-    sections = _sections(reviewed, filed)
-    page = _page(title or "Sign-off review", reviewed, filed, sections, command)
+    loaded = [*_own_budget(frames, reviewed.config, loaded, raw), *loaded]
+    entries = _entries(reviewed, loaded)
+    page = _page(title or "Sign-off review", reviewed, loaded, entries, command)
     with output_file(Path(output), _SIGNATURE) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="backslashreplace", newline="\n")
-    return [{"check": s.title, "status": s.status, "summary": s.summary} for s in sections]
+    return [
+        {"check": e.title, "status": e.section.status, "summary": e.section.summary}
+        for e in entries
+    ]
 
 
 def _subject(
     frames: Source | None,
     config: Config,
     vectors: str | os.PathLike[str] | None,
-    filed: Sequence[Filed],
+    loaded: Sequence[RecordFile],
     case: str | None,
     frame: int | None,
     raw: RawLayout | None,
@@ -83,11 +86,11 @@ def _subject(
             raise DspModelError(
                 f"{vectors}: a vector set has its own frames and config; give no others"
             )
-        return subject.of_vectors(open_vectors(vectors), filed, case, frame)
-    if frames is None and not named(config) and (found := subject.recorded_vectors(filed)):
-        return subject.of_vectors(found, filed, case, frame)
+        return subject.of_vectors(open_vectors(vectors), loaded, case, frame)
+    if frames is None and not named(config) and (found := subject.recorded_vectors(loaded)):
+        return subject.of_vectors(found, loaded, case, frame)
     if not named(config):
-        config = next((each.load_config() for each in filed if each.config), config)
+        config = next((each.load_config() for each in loaded if each.config), config)
     if frames is None:
         return subject.of_suite(config, case, frame)
     if case is not None:
@@ -96,47 +99,51 @@ def _subject(
 
 
 def _own_budget(
-    frames: Source | None, config: Config, filed: Sequence[Filed], raw: RawLayout | None
-) -> list[Filed]:
+    frames: Source | None, config: Config, loaded: Sequence[RecordFile], raw: RawLayout | None
+) -> list[RecordFile]:
     """The precision budget, unless a record has it for this config."""
-    if config.to_dict() in (each.config for each in filed if each.kind == "precision"):
+    if config.to_dict() in (each.config for each in loaded if each.job == "precision"):
         return []
     budget = budget_precision(frames, config, raw=raw)
     if frames is None:
         budget["command"] = command_line("budget precision", *brief_flags(config))
-    return [Filed("precision", budget)]
+    return [RecordFile("precision", budget)]
 
 
-def _sections(reviewed: Subject, filed: Sequence[Filed]) -> list[Section]:
+def _entries(reviewed: Subject, loaded: Sequence[RecordFile]) -> list[Entry]:
     """Those of the records, and one for each check that the method has and was not run."""
     config = reviewed.config.to_dict()
     digests = [manifest_hash(reviewed.vectors)] if reviewed.vectors else []
-    digests += [each.vectors.get("sha256", "") for each in filed if each.vectors]
+    digests += [each.vectors.get("sha256", "") for each in loaded if each.vectors]
     digest = next(iter(digests), None)
-    sections = []
-    for name, kind in KINDS.items():
-        found = [each.section(config, digest) for each in filed if each.kind == name]
+    entries = []
+    for name, check in CHECKS.items():
+        found = [each.entry(config, digest) for each in loaded if each.job == name]
         applies = name not in ("cycles", "fpga") or hardware(build(reviewed.config), name)
-        if not found and kind.absent and applies:
-            found = [Section(kind.title, "not run", kind.absent, gaps=[kind.absent])]
-        sections += found
-    return sections
+        if not found and check.absent and applies:
+            found = [Entry(check.title, Section("", "not run", check.absent, gaps=[check.absent]))]
+        entries += found
+    return entries
 
 
 def _page(
-    title: str, reviewed: Subject, filed: Sequence[Filed], sections: Sequence[Section], command: str
+    title: str,
+    reviewed: Subject,
+    loaded: Sequence[RecordFile],
+    entries: Sequence[Entry],
+    command: str,
 ) -> str:
     method, config = build(reviewed.config), reviewed.config.to_dict()
     versions = {"dspmodel": __version__, "Python": platform.python_version()}
     versions |= {name: metadata.version(name) for name in ("numpy", "scipy")}
-    for each in filed:
+    for each in loaded:
         if each.record.get("version", __version__) != __version__:
-            versions[f"dspmodel, for {each.path or each.kind}"] = each.record["version"]
+            versions[f"dspmodel, for {each.path or each.job}"] = each.record["version"]
     canonical = json.dumps(config, sort_keys=True, separators=(",", ":"))
     hashes = {"the config": hashlib.sha256(canonical.encode()).hexdigest(), **reviewed.hashes}
-    for section in sections:
-        versions |= section.versions
-        hashes |= section.hashes
+    for entry in entries:
+        versions |= entry.section.versions
+        hashes |= entry.hashes
     made = [reviewed.vectors.manifest.command] if reviewed.vectors else []
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "page"),
@@ -149,12 +156,12 @@ def _page(
         title=title,
         method=method.name,
         version=__version__,
-        sections=sections,
+        entries=entries,
         subject=reviewed,
         stages=stages.pictures(method, reviewed.signals),
         values=stages.values(method, reviewed.signals),
         config={key: json.dumps(value) for key, value in flatten(config)},
         versions=versions,
         hashes=hashes,
-        commands=[line for line in (*made, *(s.command for s in sections), command) if line],
+        commands=[line for line in (*made, *(e.section.command for e in entries), command) if line],
     )

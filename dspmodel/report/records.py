@@ -1,29 +1,49 @@
 """Reading jobs' records, and holding each to the config and the vector set under review."""
 
+import base64
+import hashlib
 import json
 import os
 import shlex
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
+from dspmodel.command import brief_flags
 from dspmodel.config import Config, flatten, layered
 from dspmodel.errors import DspModelError
 from dspmodel.output import sha256
-from dspmodel.report.section import Record, Section, brief_flags
-from dspmodel.report.sections import KINDS
+from dspmodel.presentation import Section, some
+from dspmodel.report.checks import CHECKS
+from dspmodel.report.plots import Figure
 
+Record = Mapping[str, Any]
+"""The content of a job's `--json` file."""
 RecordLike = str | os.PathLike[str] | Record
+_MOST_HASHES = 12
 
 
 @dataclass(frozen=True)
-class Filed:
-    kind: str
+class Entry:
+    """One check on the page."""
+
+    title: str
+    section: Section
+    figures: Sequence[Figure] = ()
+    hashes: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class RecordFile:
+    job: str
     record: Record
     path: Path | None = None
 
     @classmethod
-    def load(cls, source: RecordLike) -> "Filed":
+    def load(cls, source: RecordLike) -> "RecordFile":
         path = None if isinstance(source, Mapping) else Path(source)
         try:
             record = json.loads(path.read_bytes()) if path else source
@@ -31,13 +51,13 @@ class Filed:
             raise DspModelError(f"{path}: {error.strerror}") from None
         except ValueError as error:
             raise DspModelError(f"{path}: not valid JSON: {error}") from None
-        kind = str(record.get("budget", record.get("job"))) if isinstance(record, Mapping) else ""
-        if kind not in KINDS or not isinstance(record, Mapping):
+        job = str(record.get("budget", record.get("job"))) if isinstance(record, Mapping) else ""
+        if job not in CHECKS or not isinstance(record, Mapping):
             raise DspModelError(
                 f"{path or 'a record'}: is not what --json writes for verify, qualify, "
                 "a budget or compare"
             )
-        return cls(kind, record, path)
+        return cls(job, record, path)
 
     @property
     def vectors(self) -> Record:
@@ -49,45 +69,79 @@ class Filed:
     def config(self) -> Record | None:
         """A comparison runs many configs, so it has none."""
         config = self.vectors.get("config", self.record.get("config"))
-        return config if self.kind != "compare" and isinstance(config, Mapping) else None
+        return config if isinstance(config, Mapping) else None
 
     def load_config(self) -> Config:
         """The only place where a record becomes a config."""
         return layered([(str(self.path or "a record"), self.config or {})])
 
-    def section(self, config: Record, vectors_hash: str | None) -> Section:
+    def entry(self, config: Record, vectors_hash: str | None) -> Entry:
         """`config` and `vectors_hash` are those under review."""
-        kind = KINDS[self.kind]
         try:
-            section = kind.read(self.record)
-            strangeness = self._strangeness(config, vectors_hash)
-            if "config" in self.record and "command" not in self.record:
-                section.command += f" {shlex.join(brief_flags(self.load_config()))}".rstrip()
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-            origin = self.path or "a record"
-            raise DspModelError(f"{origin}: not a whole record of {self.kind}: {cause}") from None
-        section.title = ": ".join(filter(None, [kind.title, section.title]))
-        if self.path:
-            section.hashes = {str(self.path): sha256(self.path), **section.hashes}
-        return section.disowned(strangeness) if strangeness else section
-
-    def _strangeness(self, config: Record, vectors_hash: str | None) -> str:
-        """Why it is not about what is under review, or nothing if it is."""
-        if self.kind == "compare" or "error" in self.record:
-            return ""
-        if self.config is None:
-            raise KeyError("config")
-        theirs, ours = dict(flatten(self.config)), dict(flatten(config))
-        if self.kind in ("cycles", "fpga"):  # which always count one pass
-            theirs["statistics"] = ours["statistics"] = None
-        keys = [key for key in ours | theirs if theirs.get(key) != ours.get(key)]
-        if keys:
-            some = (
-                f"{k} = {json.dumps(theirs.get(k))}, not {json.dumps(ours.get(k))}"
-                for k in keys[:3]
+            return self._entry(config, vectors_hash)
+        except ValidationError as error:
+            key, problem = ".".join(map(str, error.errors()[0]["loc"])), error.errors()[0]
+            cause = (
+                f"it lacks '{key}'" if problem["type"] == "missing" else f"{key}: {problem['msg']}"
             )
-            return f"This is for another config ({'; '.join(some)}{'; ...' * len(keys[3:4])})."
+        except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+            cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise DspModelError(f"{self.path or 'a record'}: not a whole record of {self.job}: {cause}")
+
+    def _entry(self, config: Record, vectors_hash: str | None) -> Entry:
+        check, record = CHECKS[self.job], self.record
+        hashes = {str(self.path): sha256(self.path)} if self.path else {}
+        if "error" in record:
+            why = f"The check did not finish: {record['error']}"
+            section = Section("", "incomplete", why, gaps=[why], command=record["command"])
+            return Entry(check.title, section, (), hashes)
+        TypeAdapter(check.record_type).validate_python(dict(record), strict=True)
+        section, figures = check.present(record), [*check.charts(record)] if check.charts else []
+        if isinstance(picture := record.get("picture"), Mapping):
+            data = base64.b64decode(picture["png_base64"], validate=True)
+            figures.append(Figure("image/png", data, picture["caption"]))
+        if port := record.get("port"):
+            hashes |= listed_hashes(port["files"], port["name"])
+        if "command" in record:
+            section.command = record["command"]
+        elif "config" in record:
+            section.command += f" {shlex.join(brief_flags(self.load_config()))}".rstrip()
+        if why := self._mismatch(config, vectors_hash):  # still shown, but never as a pass
+            section = replace(
+                section,
+                status="fail" if section.status == "fail" else "unrelated",
+                summary=f'{why} Its outcome was "{section.status}": {section.summary}',
+                gaps=[f"{why} It says nothing of this one."],
+                closing=section.closing if section.status == "fail" else [],
+            )
+        return Entry(
+            ": ".join(filter(None, [check.title, section.subject])), section, figures, hashes
+        )
+
+    def _mismatch(self, config: Record, vectors_hash: str | None) -> str:
+        """Why it is not about what is under review, or nothing if it is."""
+        if self.config is None:
+            return ""
+        theirs, ours = dict(flatten(self.config)), dict(flatten(config))
+        if self.job in ("cycles", "fpga"):  # which always count one pass
+            theirs["statistics"] = ours["statistics"] = None
+        if changes := [
+            f"{key} = {json.dumps(theirs.get(key))}, not {json.dumps(ours.get(key))}"
+            for key in ours | theirs
+            if theirs.get(key) != ours.get(key)
+        ]:
+            return f"This is for another config ({'; '.join(some(changes, 3))})."
         if self.vectors and self.vectors["sha256"] != vectors_hash:
             return "This is for another vector set: the manifest's hash differs."
+        for name, digest in self.record.get("port", {}).get("files", {}).items():
+            if Path(name).is_file() and sha256(Path(name)) != digest:
+                return f"This is for another port: {name} has changed since."
         return ""
+
+
+def listed_hashes(files: Mapping[str, str], name: str) -> dict[str, str]:
+    """Many files get one hash between them: that of their hashes, a line each, in order of name."""
+    if len(files) <= _MOST_HASHES:
+        return dict(files)
+    lines = "".join(f"{files[file]}\n" for file in sorted(files))
+    return {f"the {len(files):,} files of {name}": hashlib.sha256(lines.encode()).hexdigest()}

@@ -13,7 +13,7 @@ from dspmodel.fixed import Array
 from dspmodel.frame import Size
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import Signals, Tap
-from dspmodel.report.section import Figure
+from dspmodel.report.plots import Figure
 
 LARGEST = Size(1024, 1280)
 """Only the middle of a larger picture is shown, to keep the file small enough to open."""

@@ -15,8 +15,7 @@ from dspmodel.io.frames import RawLayout, list_inputs
 from dspmodel.output import sha256
 from dspmodel.pipeline.runner import ModelBackend
 from dspmodel.pipeline.taps import INPUT, Signals
-from dspmodel.report.records import Filed
-from dspmodel.report.section import Record, listed_hashes
+from dspmodel.report.records import Record, RecordFile, listed_hashes
 from dspmodel.stream import Source, Stream, as_paths
 from dspmodel.vectors import VectorSet, manifest, open_vectors
 from dspmodel.vectors.reader import manifest_hash
@@ -35,14 +34,14 @@ class Subject:
 
 
 def of_vectors(
-    vectors: VectorSet, records: Sequence[Filed], case: str | None, frame: int | None
+    vectors: VectorSet, records: Sequence[RecordFile], case: str | None, frame: int | None
 ) -> Subject:
     """Unless one is named, the frame is where a port first failed, or else of the busiest case."""
     vectors.check()
     for each in vectors.cases:
         each.check()
     digest = manifest_hash(vectors)
-    ours = (filed.record for filed in records if filed.vectors.get("sha256") == digest)
+    ours = (each.record for each in records if each.vectors.get("sha256") == digest)
     first: Record = next((record["first"] for record in ours if record.get("first")), {})
     if case is None and isinstance(first, Mapping):
         case = first.get("case")
@@ -79,16 +78,16 @@ def of_suite(config: Config, case: str | None, frame: int | None) -> Subject:
     return Subject(config, signals, shown)
 
 
-def recorded_vectors(records: Sequence[Filed]) -> VectorSet | None:
+def recorded_vectors(records: Sequence[RecordFile]) -> VectorSet | None:
     """The set that the first verdict was reached on, if it is still there and the same."""
-    for filed in (filed for filed in records if filed.vectors):
+    for each in (each for each in records if each.vectors):
         try:
-            vectors = open_vectors(str(filed.vectors.get("path")))
-            if manifest_hash(vectors) == filed.vectors.get("sha256"):
+            vectors = open_vectors(str(each.vectors.get("path")))
+            if manifest_hash(vectors) == each.vectors.get("sha256"):
                 return vectors
         except DspModelError:
             pass
-        log.warning("%s: its vector set has moved or changed, so is not shown", filed.path)
+        log.warning("%s: its vector set has moved or changed, so is not shown", each.path)
         break
     return None
 

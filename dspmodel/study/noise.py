@@ -11,6 +11,7 @@ from dspmodel.config import Config, ConfigLike
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.output import progress
+from dspmodel.presentation import Section, Table
 from dspmodel.runs.frames import fastest_backend
 from dspmodel.stream import Stream
 from dspmodel.study.scenes import PATCH, patch_frames
@@ -61,8 +62,26 @@ def noise_experiment(config: ConfigLike = None, *, seeds: int = 10) -> dict[str,
     return {name: Quality(*np.mean(rows, axis=0).tolist()) for name, rows in qualities.items()}
 
 
+def present(trials: dict[str, Quality], seeds: int) -> Section:
+    scene = (
+        f"A 256x256 patch on 512x512 of grey {BACKGROUND}, noise variance {VARIANCE}; "
+        f"mean of {seeds} seeds. The paper takes S/N from {INPUT_SNR} to {PAPER_SNR}.\n"
+    )
+    rows = [
+        {"": name, "S/N": f"{q.snr:.1f}", "contrast": f"{q.contrast:.1f}"}
+        | {"deviation": f"{q.deviation:.2f}", "clipped": f"{q.clipped:.2%}"}
+        | {"edge width": f"{q.edge_width:.1f} px"}
+        for name, q in trials.items()
+    ]
+    caution = (
+        "A curve that flattens over the background inflates S/N, and so does clipping it or a\n"
+        "deviation under 1 grey level. The straight line shows what the filters alone give."
+    )
+    return Section(details=[scene, Table("", rows)], findings=[caution])
+
+
 def _frames_to_settle(config: Config) -> int:
-    """For the average, and for statistics that come from the frame before."""
+    """Four time constants of the average, and a frame more if the statistics lag by one."""
     return int(4 * config.accumulate.frames - 3 + (config.statistics == "previous"))
 
 

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import cast
@@ -20,6 +20,7 @@ from dspmodel.methods.enhancer.settings import EnhancerSettings
 from dspmodel.methods.enhancer.targets import NEEDS, RULES, Evidence
 from dspmodel.methods.enhancer.targets.regions import EIGHT_WAYS, label_pixels
 from dspmodel.output import progress
+from dspmodel.presentation import Section, Table
 from dspmodel.runs.frames import fastest_backend
 from dspmodel.stream import Stream, as_paths
 
@@ -53,7 +54,7 @@ class RuleScore:
     """At the config's strictness."""
     baseline: Point | None
     """The top-hat, as strict as it can be while finding as many; None if it cannot."""
-    curve: Sequence[Point]
+    curve: Sequence[Point] = field(repr=False)
     """At each strictness where another target is lost, strictest first."""
 
 
@@ -62,6 +63,9 @@ class Scores:
     frames: int
     targets: int
     rules: dict[str, RuleScore]
+
+    def __str__(self) -> str:
+        return str(present(self))
 
 
 def score(
@@ -84,8 +88,8 @@ def score_samples(samples: Samples, config: ConfigLike = None, rules: Sequence[s
     if (method := config.to_dict()["method"]) != "enhancer":
         raise DspModelError(f"target rules work on the enhancer's taps, not on {method}'s")
     names = list(dict.fromkeys([*(rules or [config.targets.rule]), BASELINE]))
-    if strangers := [name for name in names if name not in RULES]:
-        raise unknown("rule to score", strangers[0], RULES)
+    if misspelt := [name for name in names if name not in RULES]:
+        raise unknown("rule to score", misspelt[0], RULES)
     strictness = config.targets.strictness
     loose = config.updated({"targets.strictness": min(strictness, LOOSEST)})
 
@@ -118,6 +122,24 @@ def score_samples(samples: Samples, config: ConfigLike = None, rules: Sequence[s
         return RuleScore(point(name, strictness), baseline, [point(name, at) for at in steps[name]])
 
     return Scores(frames, len(ranked[BASELINE]), {name: rule_score(name) for name in names})
+
+
+def present(scores: Scores) -> Section:
+    points = []
+    for name, rule in scores.rules.items():
+        points.append((name, rule.point))
+        if name != BASELINE and rule.baseline:
+            points.append((f"  {BASELINE}, finding as many", rule.baseline))
+    rows = [
+        {"rule": name, "strictness": f"{p.strictness:.2f}", "found": f"{p.found:.1%}"}
+        | {
+            "false pixels": f"{p.false_pixels:.1e}",
+            "false regions a frame": f"{p.false_regions:.2f}",
+        }
+        for name, p in points
+    ]
+    extent = f"{scores.targets} targets in {scores.frames} frames\n"
+    return Section(details=[extent, Table("", rows)])
 
 
 def target_scores(scores: Array, mask: Array) -> list[float]:

@@ -6,6 +6,9 @@ import os
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
+from typing import Any
+
+from typing_extensions import TypedDict
 
 from dspmodel.config import build, layered
 from dspmodel.errors import DspModelError, unknown
@@ -114,8 +117,16 @@ def manifest_hash(vectors: VectorSet) -> str:
     return sha256(vectors.path / NAME)
 
 
-def provenance(vectors: VectorSet) -> dict[str, object]:
+class Provenance(TypedDict):
     """What a job's record says of the set that it used."""
+
+    path: str
+    sha256: str
+    command: str
+    config: dict[str, Any]
+
+
+def provenance(vectors: VectorSet) -> Provenance:
     return {
         "path": str(vectors.path),
         "sha256": manifest_hash(vectors),

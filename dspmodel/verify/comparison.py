@@ -1,14 +1,17 @@
 """One tap's words against the expected ones."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import accumulate
 from operator import mul
+from typing import Any
 
 import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.pipeline.taps import Tap
+from dspmodel.presentation import counted
 from dspmodel.verify.evidence import Place
 from dspmodel.verify.ports.base import Problem, ProblemKind, Words
 
@@ -64,7 +67,8 @@ def compare(
         return f"{int(words.sum()):,} of {expected.size:,} words"
 
     def start(words: Array) -> str:
-        return f"first at {describe(place(int(words.argmax())), tap)}"
+        first = located(place(int(words.argmax())), tap)
+        return f"first at {describe(first, expected.size == len(expected))}"
 
     texts: dict[ProblemKind, str] = {}
     if off.any():
@@ -87,24 +91,22 @@ def compare(
     return result
 
 
-def coordinates(place: Place, tap: Tap) -> dict[str, int | None]:
-    """Row and column, with the plane in colour. A statistic has only an index."""
+def located(place: Place, tap: Tap) -> dict[str, Any]:
+    """For the record: row and column, with the plane in colour. A statistic has only an index."""
+    axes: dict[str, Any] = dict(zip(("row", "column", "plane"), place.position, strict=False))
     if tap.statistic or len(place.position) < 2:
-        return {"row": None, "column": None, "index": next(iter(place.position), 0)}
-    return dict(zip(("row", "column", "plane"), place.position, strict=False))
+        axes = {"row": None, "column": None, "index": next(iter(place.position), 0)}
+    values = {"expected": place.expected, "actual": place.actual}
+    return {"case": place.case, "tap": place.tap, "frame": place.frame, **axes, **values}
 
 
-def describe(place: Place, tap: Tap) -> str:
-    """As "frame 0, row 0, column 3: expected 1381, got 1380"."""
-    axes = coordinates(place, tap).items() if place.position else ()
-    where = "".join(f", {axis} {index}" for axis, index in axes if index is not None)
-    expected = "nothing more" if place.expected is None else place.expected
-    actual = "no known value" if place.actual is None else place.actual
-    return f"frame {place.frame}{where}: expected {expected}, got {actual}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def describe(place: Mapping[str, Any], single: bool) -> str:
+    """As "frame 0, row 0, column 3: expected 1381, got 1380". A `single` word needs no index."""
+    axes = ("frame", "row", "column", "plane", *["index"] * (not single))
+    where = ", ".join(f"{axis} {place[axis]}" for axis in axes if place.get(axis) is not None)
+    expected = "nothing more" if place["expected"] is None else place["expected"]
+    actual = "no known value" if place["actual"] is None else place["actual"]
+    return f"{where}: expected {expected}, got {actual}"
 
 
 def _place(case: str, tap: str, expected: Array, given: Words, index: int) -> Place:

@@ -6,8 +6,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from dspmodel.output import output_file
-from dspmodel.verify.text import case_problems, explanation
-from dspmodel.verify.verdict import Outcome, Verdict
+from dspmodel.verify.presenter import case_problems, explanation
+from dspmodel.verify.record import Outcome, VerdictRecord
 
 _NAME = "dspmodel verify"
 _TAGS: dict[Outcome, str] = {"fail": "failure", "incomplete": "error"}
@@ -16,16 +16,16 @@ _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 Entries = Mapping[str, tuple[Outcome, Sequence[str]]]
 
 
-def write_junit(path: Path, verdict: Verdict) -> None:
+def write_junit(path: Path, record: VerdictRecord) -> None:
     """A test for each case that was run."""
     entries: dict[str, tuple[Outcome, Sequence[str]]] = {}
-    if verdict.problems:
-        entries["vector set"] = ("incomplete", [problem.text for problem in verdict.problems])
-    for result in verdict.cases:
-        is_first = verdict.first is not None and verdict.first.case == result.case.name
-        cause = explanation(verdict) if is_first else ()
-        entries[result.case.name] = (result.verdict, [*cause, *case_problems(result)])
-    _write(path, entries, verdict.summary)
+    first = record.get("first")
+    if record["troubles"]:
+        entries["vector set"] = ("incomplete", [str(each["text"]) for each in record["troubles"]])
+    for case in record["cases"]:
+        cause = explanation(record) if first and first["case"] == case["name"] else ()
+        entries[case["name"]] = (case["verdict"], [*cause, *case_problems(case)])
+    _write(path, entries, record["summary"])
 
 
 def write_unfinished_junit(path: Path, reason: str) -> None:

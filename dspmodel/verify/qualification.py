@@ -1,21 +1,37 @@
 """The `qualify` job: which faults of the catalogue a vector set would catch."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal
 
 import numpy as np
+from typing_extensions import TypedDict
 
 from dspmodel import __version__
+from dspmodel.command import command_line
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.output import progress
 from dspmodel.pipeline.faults import Fault
 from dspmodel.pipeline.faults.catalogue import Catalogue
 from dspmodel.pipeline.faults.replay import UNDEFINED, Replay
+from dspmodel.presentation import Section, Table
 from dspmodel.vectors import VectorCase, VectorSet, open_vectors
-from dspmodel.vectors.reader import provenance
+from dspmodel.vectors.reader import Provenance, provenance
+
+MOST_SURVIVORS = 40
+
+
+class QualifyRecord(TypedDict):
+    job: Literal["qualify"]
+    version: str
+    vectors: Provenance
+    caught: list[str]
+    equivalent: list[str]
+    survived: list[str]
+    faults: dict[str, dict[str, str]]
 
 
 @dataclass(frozen=True)
@@ -30,7 +46,13 @@ class Qualification:
     survived: tuple[str, ...]
     texts: Mapping[str, str]
 
-    def to_dict(self) -> dict[str, Any]:
+    def __repr__(self) -> str:
+        return f"<Qualification: {len(self.caught):,} caught, {len(self.survived):,} survived>"
+
+    def __str__(self) -> str:
+        return str(present(self.to_dict(), MOST_SURVIVORS))
+
+    def to_dict(self) -> QualifyRecord:
         faults: dict[str, dict[str, str]] = {id: {"text": text} for id, text in self.texts.items()}
         for key, notes in (("case", self.caught), ("argument", self.equivalent)):
             for id, note in notes.items():
@@ -65,6 +87,39 @@ def qualify(vectors: str | os.PathLike[str] | VectorSet) -> Qualification:
     survived = tuple(id for id in texts if id not in caught and id not in equivalent)
     caught = {id: caught[id] for id in texts if id in caught}
     return Qualification(vectors, caught, equivalent, survived, texts)
+
+
+def present(record: QualifyRecord, most: int | None = 200) -> Section:
+    """With `most` survivors by name and the other faults counted, or with None every fault."""
+    faults, survived, path = record["faults"], record["survived"], record["vectors"]["path"]
+    caught, equivalent, rows = record["caught"], record["equivalent"], []
+    for fate, ids, key, one, many in (
+        ("caught", caught, "case", "case {}", "{1:,} first by {0}"),
+        ("equivalent", equivalent, "argument", "{}", "{1:,}: {0}"),
+    ):
+        lines = [f"{id}: {faults[id]['text']} ({one.format(faults[id][key])})" for id in ids]
+        if most is not None:
+            lines = [
+                many.format(*each) for each in Counter(faults[id][key] for id in ids).most_common()
+            ]
+        rows += [(fate, line) for line in lines]
+    rows += [("survived", f"{id}: {faults[id]['text']}") for id in survived[:most]]
+    if most is not None and survived[most:]:
+        rows.append(("survived", f"{len(survived) - most:,} more: --all lists them"))
+    summary = (
+        f"{len(caught):,} of {len(caught) + len(survived):,} faults caught, {len(survived):,} "
+        f"survived; {len(equivalent):,} more cannot differ under this config"
+    )
+    gap = f"A port with any of the {len(survived):,} surviving faults would pass these vectors."
+    return Section(
+        path,
+        "fail" if survived else "pass",
+        summary,
+        details=[Table("", [{"fate": f"{fate:10}", "faults": line} for fate, line in rows])],
+        gaps=[gap] * bool(survived) + ["Faults outside the catalogue were not tried."],
+        closing=[f"{summary}."],
+        command=command_line("qualify", path),
+    )
 
 
 def _equivalence(id: str, catalogues: Iterable[Catalogue]) -> str | None:

@@ -93,8 +93,8 @@ class Scope:
     def _feeds(self, method: Method, stage: str) -> list[str]:
         """The starting signals, and whatever else feeds the stages between them and `stage`."""
         behind = upstream(method, [stage]) - {stage}
-        if astray := [name for name in self.start if name not in behind]:
-            raise DspModelError(f"--from {astray[0]}: that does not lead to {stage}")
+        if unrelated := [name for name in self.start if name not in behind]:
+            raise DspModelError(f"--from {unrelated[0]}: that does not lead to {stage}")
         between = {stage} | {
             name
             for name in behind - set(self.start)

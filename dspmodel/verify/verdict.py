@@ -1,26 +1,24 @@
 """The outcome of a check, the rule for `pass`, and the JSON record."""
 
-import base64
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any, cast
 
 from dspmodel import __version__
+from dspmodel.presentation import counted, png
 from dspmodel.vectors import VectorCase, VectorSet
 from dspmodel.vectors.reader import provenance
-from dspmodel.verify.comparison import Comparison, coordinates, counted
+from dspmodel.verify.comparison import Comparison, located
 from dspmodel.verify.evidence import Diagnosis, Place
 from dspmodel.verify.ports.base import Problem
+from dspmodel.verify.presenter import present
+from dspmodel.verify.record import CaseRecord, Difference, Outcome, TapRecord, VerdictRecord
 from dspmodel.verify.scope import EVERY_PICTURE, Scope
-
-Outcome = Literal["pass", "fail", "incomplete"]
-_KEYS = {"problems": "troubles"}
-STATUS = {"pass": 0, "fail": 1, "incomplete": 2}
 
 
 @dataclass(frozen=True)
 class Picture:
-    png: bytes
+    png: bytes = field(repr=False)
     caption: str
 
 
@@ -60,17 +58,16 @@ class CaseResult:
         places = (found.first for found in self.comparisons if found.first)
         return min(places, key=lambda place: place.frame, default=None)
 
-    def to_dict(self) -> dict[str, Any]:
-        taps = [
-            {_KEYS.get(key, key): value for key, value in asdict(found).items() if key != "first"}
-            for found in self.comparisons
-        ]
+    def __repr__(self) -> str:
+        return f"<CaseResult {self.case.name}: {self.verdict}>"
+
+    def to_dict(self) -> CaseRecord:
         return {
             "name": self.case.name,
             "verdict": self.verdict,
             "size": str(self.case.size),
             "frames": self.case.frames,
-            "taps": taps,
+            "taps": [_tap_record(found) for found in self.comparisons],
             "troubles": [asdict(problem) for problem in self.problems],
             "notes": [] if self.verdict == "pass" else self.notes,
         }
@@ -87,6 +84,15 @@ class Verdict:
     untried: Sequence[str] = ()
     diagnosis: Diagnosis | None = None
     picture: Picture | None = None
+
+    def __post_init__(self) -> None:
+        self._provenance = provenance(self.vectors)  # the verdict may outlive the set's folder
+
+    def __repr__(self) -> str:
+        return f"<Verdict {self.summary}>"
+
+    def __str__(self) -> str:
+        return str(present(self.to_dict(), brief=True))
 
     @property
     def troubles(self) -> list[Problem]:
@@ -155,7 +161,7 @@ class Verdict:
         text += "".join(f"; without {each}" for each in self.untried)
         return f"{self.verdict.upper()}: {text}"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> VerdictRecord:
         """The record that `--json` writes. docs/verify.md lists its keys."""
         scope = self.scope
         return {
@@ -164,7 +170,7 @@ class Verdict:
             "verdict": self.verdict,
             "summary": self.summary,
             **self._difference(),
-            "vectors": provenance(self.vectors),
+            "vectors": self._provenance.copy(),
             "port": self.port,
             "narrowed": {
                 "cases": list(scope.cases),
@@ -174,29 +180,31 @@ class Verdict:
             },
             "tolerance": dict(scope.tolerance),
             "words": self.words,
+            "compared": list(dict.fromkeys(n for result in self.cases for n in result.checked)),
             "unchecked": self.unchecked,
             "caveats": self.caveats,
             "troubles": [asdict(problem) for problem in self.problems],
             "cases": [result.to_dict() for result in self.cases],
-            "picture": self.picture
-            and {
-                "caption": self.picture.caption,
-                "png_base64": base64.b64encode(self.picture.png).decode(),
-            },
+            "picture": png(self.picture.png, self.picture.caption) if self.picture else None,
         }
 
-    def _difference(self) -> dict[str, Any]:
+    def _difference(self) -> Difference:
         first, found = self.first, self.diagnosis or Diagnosis()
         if first is None:
             return {"first": None, "causes": []} if self.verdict == "fail" else {}
         tap = self.vectors.case(first.case).method.signals[first.tap]
-        place = {"case": first.case, "tap": first.tap, "frame": first.frame}
-        values = {"expected": first.expected, "actual": first.actual}
         shrunk = found.shrunk
+        path = str(shrunk.path) if shrunk and shrunk.path else None
         return {
-            "first": {**place, **coordinates(first, tap), **values},
+            "first": located(first, tap),
             "causes": [asdict(cause) for cause in found.causes],
             "operands": {name: int(value) for name, value in found.operands.items()},
             "pattern": found.pattern,
-            "shrunk": shrunk and {"text": shrunk.text, "path": shrunk.path and str(shrunk.path)},
+            "shrunk": {"text": shrunk.text, "path": path} if shrunk else None,
+            "diagnosed": self.diagnosis is not None,
         }
+
+
+def _tap_record(found: Comparison) -> TapRecord:
+    counts = {key: value for key, value in vars(found).items() if key not in ("first", "problems")}
+    return cast(TapRecord, counts | {"troubles": [asdict(problem) for problem in found.problems]})

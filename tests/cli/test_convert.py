@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from dspmodel.cli.reading import add_frame_arguments, raw_layout
+from dspmodel.cli.reading import add_frame_arguments
 from dspmodel.io.dumps import EXTENSIONS
 from dspmodel.io.frames import RawLayout
 
@@ -113,10 +113,10 @@ def test_refusals_leave_nothing_behind(cli, tmp_path, content, flags, message):
 def test_the_raw_flag():
     parser = argparse.ArgumentParser(exit_on_error=False)
     add_frame_arguments(parser)
-    assert raw_layout(parser.parse_args([])) is None
-    assert raw_layout(parser.parse_args(["--raw=640x512:14:be"])) == RawLayout(640, 512, 14, True)
+    assert parser.parse_args([]).raw is None
+    assert parser.parse_args(["--raw=640x512:14:be"]).raw == RawLayout(640, 512, 14, True)
     for text in ("640x512:14:be", "3x2:8"):
-        assert str(raw_layout(parser.parse_args(["--raw", text]))) == text
+        assert str(parser.parse_args(["--raw", text]).raw) == text
     for text in ("640x512", "640x512:17", "5000x1:8"):
         with pytest.raises(argparse.ArgumentError):
             parser.parse_args(["--raw", text])

@@ -9,10 +9,11 @@ import pytest
 
 import dspmodel
 from dspmodel.cli import options
+from dspmodel.command import brief_flags
 from dspmodel.methods import METHODS
 from dspmodel.output import sha256
 from dspmodel.report import job
-from dspmodel.report.section import brief_flags, listed_hashes
+from dspmodel.report.records import listed_hashes
 from tests.strategies import random_config
 
 
@@ -95,7 +96,7 @@ def test_a_pass_of_another_config_set_or_port_is_no_pass(review, report, tmp_pat
 def test_a_narrowed_or_unfinished_check_says_so(cli, review, report, tmp_path):
     words = ["verify", review.vectors, "--json", tmp_path / "v.json"]
     assert cli(*words, "--backend", "model", "--tap", "mf").status == 0
-    assert re.search("These taps were not compared: .*enhanced", report(tmp_path / "v.json")[1])
+    assert re.search("Not compared \\(taps\\): .*enhanced", report(tmp_path / "v.json")[1])
     assert cli(*words, "--dumps", tmp_path / "missing").status == 2
     assert report(tmp_path / "v.json")[0][0] == ("Port", "incomplete")
 
@@ -129,11 +130,13 @@ def test_a_comparison(review, report):
 
 def test_a_routed_design_that_is_too_slow(review, report):
     used = {"luts": 1234, "flip_flops": 5, "block_rams": 0, "multipliers": 1}
-    family = {"stages": {review.hostile: used}, "total": used, "available": used}
+    family = {"stages": {review.hostile: used}, "total": used, "routed": True}
     record = {"budget": "fpga", "config": dspmodel.Config().to_dict(), "size": "8x8", "part": "P"}
     record |= {"ecp5": family, "xilinx7": family, "tools": {"yosys": "1", "nextpnr": "2"}}
     record |= {"fmax_mhz": 50.0, "fps": 10.0, "wanted_fps": 20.0, "problems": ["too slow"]}
+    record |= {"parameters": {}, "blanking_clocks": 1, "latency_us": 0.1, "needed_mhz": 100.0}
     record |= {
+        "fits": False,
         "clocks_per_frame": 9,
         "latency_clocks": 3,
         "critical_path": {"from": "a", "to": "b"},
@@ -160,8 +163,11 @@ def test_a_real_fpga_budget(report):
     [
         ("{", "not valid JSON"),
         ("[]", "is not what --json writes"),
-        ('{"job": "verify", "verdict": "pass"}', "not a whole record of verify: it lacks 'port'"),
-        ('{"budget": "fpga", "ecp5": 1}', "not a whole record of fpga"),
+        (
+            '{"job": "verify", "verdict": "pass"}',
+            "not a whole record of verify: it lacks 'version'",
+        ),
+        ('{"budget": "fpga", "config": 1}', "not a whole record of fpga: config: Input should be"),
     ],
 )
 def test_bad_records(cli, review, tmp_path, content, message):

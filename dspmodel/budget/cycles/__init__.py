@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from dspmodel.budget.cycles import timeline
 from dspmodel.budget.cycles.alternatives import alternatives
-from dspmodel.budget.cycles.bench import Bench, FrameCost, Stages
+from dspmodel.budget.cycles.bench import Bench, Stages
+from dspmodel.budget.cycles.record import ChipRecord, CyclesRecord, Fit
 from dspmodel.config import Config, ConfigLike, build
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
@@ -29,7 +29,7 @@ def budget_cycles(
     fps: float | None = None,
     mips: float | None = None,
     wait_states: int = 0,
-) -> dict[str, Any]:
+) -> CyclesRecord:
     """Run the firmware on `frames`, or on noise, and count. docs/firmware.md lists the keys.
 
     Frames are cut or tiled to `size`. The count is for one pass a frame, with the previous frame's
@@ -51,6 +51,10 @@ def budget_cycles(
     allowed = fps and speed * 1e6 / fps
     is_question = fps or mips or wait_states
     others = alternatives(config, bench, wait_states, cycles, allowed) if is_question else iter(())
+    fit, problems = _fit(cycles, speed, fps), []
+    if fps and not fit["fits"]:
+        need = f"{cycles * fps / 1e6:.2f} MIPS"
+        problems.append(f"{fps:g} frames a second need {need}, and the chips have {speed:g}")
     return {
         "budget": "cycles",
         "config": config.to_dict(),
@@ -58,16 +62,19 @@ def budget_cycles(
         "input_frames": len(costs) if stream else 0,
         "wait_states": wait_states,
         "link_depth": Hardware.link_depth,
-        **_costs(bench, slowest),
+        "cycles_per_frame": slowest.cycles,
+        "cycles_per_pixel": [each / bench.noise.size for each in slowest.cycles],
+        "chips": [_chip(bench, *each) for each in enumerate(slowest.stages)],
+        "latency_cycles": dict(slowest.latency),
         "worst_case": worst,
         "frame_rates": {f"{each:g}": each * 1e6 / cycles for each in sorted({*SPEEDS, speed})},
         "timeline": timeline.record(bench),
         "mips": speed,
         "wanted_fps": fps,
-        **_verdict(cycles, speed, fps),
-        "problems": _problems(cycles, speed, fps),
+        **fit,
+        "problems": problems,
         "alternatives": [
-            {"change": change, "cycles_per_frame": count, **_verdict(count, speed, fps)}
+            {"change": change, "cycles_per_frame": count, **_fit(count, speed, fps)}
             for change, count in others
         ],
     }
@@ -79,39 +86,19 @@ def _fitted(stream: Stream, size: Size) -> Iterator[Array]:
         yield np.tile(pixels, copies)[: size.height, : size.width]
 
 
-def _costs(bench: Bench, cost: FrameCost) -> dict[str, Any]:
-    pixels = bench.noise.size
-    return {
-        "cycles_per_frame": cost.cycles,
-        "cycles_per_pixel": [cycles / pixels for cycles in cost.cycles],
-        "chips": [
-            {**_stages(stages, pixels), "memory": bench.memory(chip)}
-            for stages, chip in zip(cost.stages, bench.board.chips, strict=True)
-        ],
-        "latency_cycles": dict(cost.latency),
-    }
-
-
-def _stages(stages: Stages, pixels: int) -> dict[str, Any]:
+def _chip(bench: Bench, index: int, stages: Stages) -> ChipRecord:
     return {
         "stages": {
-            name: {"cycles": busy, "per_pixel": busy / pixels, "waiting": waited}
+            name: {"cycles": busy, "per_pixel": busy / bench.noise.size, "waiting": waited}
             for name, (busy, waited) in stages.items()
         },
         "working": sum(busy for busy, _ in stages.values()),
         "waiting": sum(waited for _, waited in stages.values()),
+        "memory": bench.memory(bench.board.chips[index]),
     }
 
 
-def _verdict(cycles: int, mips: float, fps: float | None) -> dict[str, Any]:
+def _fit(cycles: int, mips: float, fps: float | None) -> Fit:
     """The margin is the share of a frame's time that is left over."""
     margin = fps and 1 - cycles * fps / (mips * 1e6)
     return {"fps": mips * 1e6 / cycles, "margin": margin, "fits": margin is None or margin >= 0}
-
-
-def _problems(cycles: int, mips: float, fps: float | None) -> list[str]:
-    if not fps or _verdict(cycles, mips, fps)["fits"]:
-        return []
-    return [
-        f"{fps:g} frames a second need {cycles * fps / 1e6:.2f} MIPS, and the chips have {mips:g}"
-    ]

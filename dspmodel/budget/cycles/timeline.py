@@ -69,6 +69,7 @@ def _spans(marks: Sequence[Mark], start: int, end: int) -> Iterator[Span]:
 
 def draw(timeline: Mapping[str, Any]) -> Iterator[str]:
     """A line of letters for each chip, and their key. A stage's waiting is drawn at its start."""
+    yield "Timeline of {rows} row(s) from row {first_row}: {cycles:,} cycles".format_map(timeline)
     letters: dict[str, str] = {"waiting": "."}
     for number, spans in enumerate(timeline["chips"]):
         cycles = [

@@ -5,9 +5,10 @@ import math
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 from dspmodel.budget import hardware
+from dspmodel.budget.fpga.record import Family, FpgaRecord
 from dspmodel.config import Config, ConfigLike, build
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size, as_size
@@ -47,7 +48,7 @@ def budget_fpga(
     part: str = DEFAULT_PART,
     route: bool = True,
     raw: RawLayout | None = None,
-) -> dict[str, Any]:
+) -> FpgaRecord:
     """Synthesise the smallest core for this config and size, and route it on an ECP5 `part`.
 
     `frames` only settle the input's depth, and the size if that is not given. Rates are for one
@@ -73,10 +74,11 @@ def budget_fpga(
         if route and not problems:
             routed = nextpnr.place_and_route(core.netlist("ecp5"), part)
 
-    timing = _timing(size, core, routed, fps)
-    if routed and fps and timing["needed_mhz"] > routed.fmax_mhz:
+    clocks = size.width * size.height + core.blanking
+    needed = fps and fps * clocks / 1e6
+    if routed and needed and needed > routed.fmax_mhz:
         problems.append(
-            f"{fps:g} frames a second need {timing['needed_mhz']:.2f} MHz, "
+            f"{fps:g} frames a second need {needed:.2f} MHz, "
             f"and the design routes at {routed.fmax_mhz:.2f} MHz"
         )
     return {
@@ -86,9 +88,17 @@ def budget_fpga(
         "parameters": core.parameters,
         "tools": tools,
         "part": part,
-        "ecp5": {"routed": routed is not None, **ecp5, "available": dict(available)},
-        "xilinx7": {"routed": False, **xilinx.result()},
-        **timing,
+        "ecp5": {**ecp5, "routed": routed is not None, "available": dict(available)},
+        "xilinx7": xilinx.result(),
+        "fmax_mhz": routed.fmax_mhz if routed else None,
+        "critical_path": {"from": routed.source, "to": routed.sink} if routed else None,
+        "clocks_per_frame": clocks,
+        "blanking_clocks": core.blanking,
+        "latency_clocks": core.latency,
+        "fps": routed.fmax_mhz * 1e6 / clocks if routed else None,
+        "latency_us": core.latency / routed.fmax_mhz if routed else None,
+        "wanted_fps": fps,
+        "needed_mhz": needed,
         "fits": not problems,
         "problems": problems,
     }
@@ -103,7 +113,7 @@ def _check(fps: float | None, part: str, route: bool) -> None:
         raise DspModelError("a frame rate cannot be checked without routing")
 
 
-def _resources(core: Core, family: str) -> dict[str, Any]:
+def _resources(core: Core, family: str) -> Family:
     """`stages` in data-flow order, and their `total`. The wrapper round the ports is left out."""
     stages: defaultdict[str, Counter[str]] = defaultdict(Counter)
     counts = yosys.count(core.netlist(family), family)
@@ -111,7 +121,7 @@ def _resources(core: Core, family: str) -> dict[str, Any]:
         stages[core.stage(path[-1])[1]] += counts[path]
     rows = {name: {key: used[key] for key in yosys.RESOURCES} for name, used in stages.items()}
     total = {key: sum(row[key] for row in rows.values()) for key in yosys.RESOURCES}
-    return {"stages": rows, "total": total}
+    return {"routed": False, "stages": rows, "total": total}
 
 
 def _shortages(used: dict[str, int], available: dict[str, int], part: str) -> list[str]:
@@ -120,20 +130,3 @@ def _shortages(used: dict[str, int], available: dict[str, int], part: str) -> li
         for name, most in available.items()
         if used[name] > most
     ]
-
-
-def _timing(
-    size: Size, core: Core, routed: nextpnr.Routed | None, fps: float | None
-) -> dict[str, Any]:
-    clocks = size.width * size.height + core.blanking
-    return {
-        "fmax_mhz": routed and routed.fmax_mhz,
-        "critical_path": routed and {"from": routed.source, "to": routed.sink},
-        "clocks_per_frame": clocks,
-        "blanking_clocks": core.blanking,
-        "latency_clocks": core.latency,
-        "fps": routed and routed.fmax_mhz * 1e6 / clocks,
-        "latency_us": routed and core.latency / routed.fmax_mhz,
-        "wanted_fps": fps,
-        "needed_mhz": fps and fps * clocks / 1e6,
-    }

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Final
 
 from dspmodel.budget.precision.floating import decisions
 from dspmodel.budget.precision.measure import span
@@ -11,8 +11,13 @@ from dspmodel.errors import DspModelError, unknown
 from dspmodel.pipeline.method import Method
 
 BASES = ("proven", "measured")
-PROVEN, MEASURED, PSNR, AGREEMENT = "proven_max_error", "measured_max_error", "psnr_db", "agreement"
+PROVEN: Final = "proven_max_error"
+MEASURED: Final = "measured_max_error"
+PSNR: Final = "psnr_db"
+AGREEMENT: Final = "agreement"
 TITLES = {PROVEN: "proven error", MEASURED: "measured error", PSNR: "PSNR", AGREEMENT: "agreement"}
+_TINY = 1e-12
+"""Stands in for an allowance of 0, which cannot be divided by."""
 
 Figures = Mapping[str, Any]
 """Holds the figures that goals name. A PSNR of None means that there was no error."""
@@ -37,8 +42,12 @@ class Goal:
         if self.figure == PSNR:
             return float(10 ** ((self.limit - value) / 20))
         if self.figure == AGREEMENT:
-            return (1 - value) / max(1 - self.limit, 1e-12)
-        return value / max(self.limit, 1e-12)
+            return (1 - value) / max(1 - self.limit, _TINY)
+        return value / max(self.limit, _TINY)
+
+    def missed(self, figures: Figures) -> str:
+        title, value = TITLES[self.figure], self._value(figures)
+        return f"The goal of {self} is missed: the {title} is {value:.6g}."
 
     def __str__(self) -> str:
         return f"{TITLES[self.figure]} at {'least' if self.is_floor else 'most'} {self.limit:g}"

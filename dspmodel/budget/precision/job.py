@@ -5,11 +5,11 @@ import os
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 from dspmodel import __version__
-from dspmodel.budget.precision.goals import TITLES, goals_for
+from dspmodel.budget.precision.goals import goals_for
 from dspmodel.budget.precision.meter import Meter
+from dspmodel.budget.precision.record import PrecisionRecord
 from dspmodel.budget.precision.search import Search, candidates
 from dspmodel.budget.precision.summary import cost_figures, summarise
 from dspmodel.command import command_line, inputs
@@ -43,7 +43,7 @@ def budget_precision(
     prefer: str | None = None,
     output: str | os.PathLike[str] | None = None,
     worst: str | os.PathLike[str] | None = None,
-) -> dict[str, Any]:
+) -> PrecisionRecord:
     """The precision budget on these frames, or on the signoff suite, as `--json` writes it.
 
     The options are the command's flags (docs/precision.md). With `search`, the budget is that of
@@ -52,21 +52,10 @@ def budget_precision(
     hold, paths = [hold] if isinstance(hold, str) else hold, as_paths(frames)
     if not search and (output or hold or prefer):
         raise DspModelError("-o, --hold and --prefer are for --search, which is not given")
-    command = command_line(
-        "budget precision",
-        *inputs(frames),
-        Config(config),
-        each=bool(each),
-        search=bool(search),
-        size=size,
-        raw=raw,
-        max_error=max_error,
-        basis=basis,
-        prefer=prefer,
-        min_psnr=min_psnr,
-        min_agreement=min_agreement,
-        hold=list(hold),
-    )
+    options: dict[str, object] = {"each": bool(each), "search": bool(search), "size": size}
+    options |= {"raw": raw, "max_error": max_error, "basis": basis, "prefer": prefer}
+    options |= {"min_psnr": min_psnr, "min_agreement": min_agreement, "hold": list(hold)}
+    command = command_line("budget precision", *inputs(frames), Config(config), **options)
 
     config, own_size, sequences = _inputs(frames, Config(config), each, raw)
     size, method = as_size(size or own_size), build(config)
@@ -85,11 +74,7 @@ def budget_precision(
     figures, found = summarise(method, sequences)
     if search and not chosen:
         figures["problems"].append("The search found no word lengths that meet the goals.")
-    figures["problems"] += [
-        f"The goal of {goal} is missed: the {TITLES[goal.figure]} is {figures[goal.figure]:.6g}."
-        for goal in goals
-        if not goal.met(figures)
-    ]
+    figures["problems"] += [goal.missed(figures) for goal in goals if not goal.met(figures)]
     with ExitStack() as stack:
         if output and chosen:
             scratch = stack.enter_context(output_file(Path(output)))

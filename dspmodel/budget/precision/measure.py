@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from dspmodel.budget.precision.record import Measured
 from dspmodel.fixed import Array, Format
 from dspmodel.pipeline.accuracy import Bound
 from dspmodel.pipeline.method import Method
@@ -63,7 +63,7 @@ class Tally:
     def psnr(self) -> float | None:
         return decibels(span(self.format) ** 2 * self.count, self.error_power)
 
-    def figures(self) -> dict[str, Any]:
+    def figures(self) -> Measured:
         seen = math.isfinite(self.values[0])
         return {
             "observed_range": list(self.values) if seen else None,

@@ -18,7 +18,7 @@ from dspmodel.pipeline.method import Method
 PREFERENCES = ("memory", "multiplier")
 _FRONT_TRIES = 40
 _FURTHER_TRIES = 30
-"""How many configs are measured on the whole frames: for the front, then to undercut the choice."""
+"""How many configs are measured on the whole frames: for the front, then for a cheaper choice."""
 
 
 @dataclass(eq=False)
@@ -76,7 +76,7 @@ class Search:
         if self._measures:
             for point in progress(_thin_front(points), unit="config"):
                 self._confirm(point)
-            self._undercut(points)
+            self._try_cheaper(points)
         chosen, exact = self._cheapest(points), [point for point in points if point.exact]
         return chosen.config if chosen else None, {
             "candidates": len(points),
@@ -105,13 +105,13 @@ class Search:
         point.figures.update(figures)
         point.shortfall = max(goal.shortfall(point.figures) for goal in self._goals)
 
-    def _undercut(self, points: Sequence[_Point]) -> None:
+    def _try_cheaper(self, points: Sequence[_Point]) -> None:
         """Try the most promising of those that cost less than the choice so far."""
         proven = [goal for goal in self._goals if goal.figure == PROVEN]
-        hopeful = [point for point in points if all(goal.met(point.figures) for goal in proven)]
+        feasible = [point for point in points if all(goal.met(point.figures) for goal in proven)]
         for _ in progress(range(_FURTHER_TRIES), unit="config"):
             best = self._cheapest(points)
-            cheaper = [p for p in hopeful if not p.exact and (not best or p.cost < best.cost)]
+            cheaper = [p for p in feasible if not p.exact and (not best or p.cost < best.cost)]
             if not cheaper:
                 return
             self._confirm(min(cheaper, key=lambda point: (max(point.shortfall, 1), point.cost)))
@@ -144,6 +144,9 @@ def _front(points: Iterable[_Point], margin: float = 0.0) -> list[_Point]:
 
 
 def _thin_front(points: Sequence[_Point]) -> list[_Point]:
-    """The front, without as many of its smallest gains as it takes to make it short."""
+    """The front, without as many of its smallest gains as it takes to make it short.
+
+    Gains of under 0.2% go first, and the margin grows by 30% a try.
+    """
     fronts = (_front(points, 0.002 * 1.3**n) for n in itertools.count())
     return next(front for front in fronts if len(front) <= _FRONT_TRIES)

@@ -10,6 +10,7 @@ import numpy as np
 from dspmodel.budget.precision.floating import Drift, floating_run
 from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PROVEN, PSNR, proven_error
 from dspmodel.budget.precision.measure import Tallies, Tally, headroom, with_ideal
+from dspmodel.budget.precision.record import Cost, Summary, TapRecord
 from dspmodel.frame import Size
 from dspmodel.output import progress
 from dspmodel.pipeline.accuracy import Bound, Proof
@@ -46,9 +47,10 @@ class Worst:
         }
 
 
-def cost_figures(method: Method, size: Size) -> dict[str, Any]:
+def cost_figures(method: Method, size: Size) -> Cost:
     cost = method.cost(size)
-    return {"memory_bits": cost.memory_bits, "multiplier": cost.multiplier and [*cost.multiplier]}
+    widths = list(cost.multiplier) if cost.multiplier else None
+    return {"memory_bits": cost.memory_bits, "multiplier": widths}
 
 
 def attack(method: Method, proof: Proof, cases: Iterable[Case]) -> tuple[Worst | None, list[str]]:
@@ -67,7 +69,7 @@ def attack(method: Method, proof: Proof, cases: Iterable[Case]) -> tuple[Worst |
 
 def summarise(
     method: Method, sequences: Iterable[Iterable[Signals]]
-) -> tuple[dict[str, Any], Worst | None]:
+) -> tuple[Summary, Worst | None]:
     """The figures of `budget precision --json` that need no goal. Frames stream through once."""
     tallies, drift, count = Tallies(method), Drift(method), 0
     for frames in progress(sequences, unit="case"):
@@ -102,7 +104,7 @@ def summarise(
     }, worst
 
 
-def _row(tap: Tap, tally: Tally, bound: Bound | None) -> dict[str, Any]:
+def _row(tap: Tap, tally: Tally, bound: Bound | None) -> TapRecord:
     return {
         "name": tap.name,
         "format": str(tap.format),

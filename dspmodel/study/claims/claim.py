@@ -8,6 +8,7 @@ from pathlib import Path
 from dspmodel.fixed import Array
 from dspmodel.io.frames import list_inputs
 from dspmodel.methods.common.method import window_of
+from dspmodel.presentation import Section, Table
 from dspmodel.stream import Stream
 
 Paths = Sequence[str | os.PathLike[str]]
@@ -27,6 +28,11 @@ class Claim:
     """What was measured, as a sentence or two with the deciding figures."""
     table: Sequence[Mapping[str, str | float]]
     """The measurements. Every row has the same keys, which are the headings."""
+
+
+def present(claim: Claim) -> Section:
+    verdict = f"{'HOLDS' if claim.holds else 'DOES NOT HOLD'} on {claim.frames}: {claim.statement}"
+    return Section(details=[verdict, f"    {claim.finding}", Table("Measured", claim.table)])
 
 
 def data_folders(paths: Paths, names: Sequence[str]) -> list[Path]:

@@ -1,6 +1,5 @@
 """Every method and baseline on the same frames: a contact sheet and a table."""
 
-import base64
 import csv
 import itertools
 import math
@@ -8,7 +7,9 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
+
+from typing_extensions import TypedDict
 
 from dspmodel import __version__
 from dspmodel.config import Config, ConfigLike, named, open_settings
@@ -19,6 +20,7 @@ from dspmodel.io.frames import RawLayout, list_inputs
 from dspmodel.methods.common.method import window_of
 from dspmodel.output import output_folder, progress
 from dspmodel.pipeline.view import Panel
+from dspmodel.presentation import Png, Section, Table, png
 from dspmodel.runs.overview import contact_sheet
 from dspmodel.stream import Source, Stream, as_paths
 from dspmodel.study.comparison.contenders import contenders
@@ -34,6 +36,16 @@ NOTES = (
 )
 
 
+class CompareRecord(TypedDict):
+    job: Literal["compare"]
+    version: str
+    frames: int
+    noise: list[str | float] | None
+    rows: list[dict[str, str | float | None]]
+    notes: list[str]
+    picture: Png
+
+
 def compare(
     frames: Source,
     config: ConfigLike = None,
@@ -44,7 +56,7 @@ def compare(
     noise: str | None = None,
     limit: int = 8,
     raw: RawLayout | None = None,
-) -> dict[str, Any]:
+) -> CompareRecord:
     """Run every method and baseline on the first `limit` frames, each as a still.
 
     `reference` holds clean frames and `mask` target masks: one for each frame, or one for all.
@@ -79,7 +91,7 @@ def compare(
                 caption = "contrast {contrast:.3f}, noise {background_noise:.1f}".format(**measured)
                 panels.append(Panel(contender.name, picture, caption))
 
-    rows = [{"name": name, **_means(each)} for name, each in figures.items()]
+    rows: list[dict[str, Any]] = [{"name": name, **_means(each)} for name, each in figures.items()]
     sheet = contact_sheet(panels)
     if output is not None:
         _write(Path(output), rows, sheet)
@@ -87,11 +99,16 @@ def compare(
         "job": "compare",
         "version": __version__,
         "frames": len(stills),
-        "noise": added and list(added),
+        "noise": list(added) if added else None,
         "rows": rows,
         "notes": notes,
-        "picture": {"png_base64": base64.b64encode(sheet).decode(), "caption": "The first frame"},
+        "picture": png(sheet, "The first frame"),
     }
+
+
+def present(record: CompareRecord) -> Section:
+    summary = f"{len(record['rows'])} methods and baselines on the same frames"
+    return Section(summary=summary, details=[Table("", record["rows"])], findings=record["notes"])
 
 
 def _noise(text: str) -> tuple[str, float]:

@@ -16,7 +16,7 @@ from dspmodel.stream import process
 from dspmodel.study import baselines
 
 _HISTOGRAM_BITS = 256 * (25 + 8)
-"""Counts, and the table made from them."""
+"""For each grey, a count that holds the largest frame, and its entry in the table."""
 
 
 @dataclass(frozen=True)

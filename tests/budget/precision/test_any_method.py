@@ -30,7 +30,7 @@ class Scaled(Method):
     stimulus = (Tap("input", Format(12, 0, True), ""), Tap("gain", Format(8, 4), ""))
     taps = (Tap("product", Format(32, 2, True), "", ("input", "gain"), required=True),)
     constants = ()
-    input_panel = operations = None
+    input_panel = None
     viewer = Blind
 
     @cached_property
@@ -39,6 +39,9 @@ class Scaled(Method):
 
     def maps(self, size):
         return {"gain": np.full(size, 17)}
+
+    def operations(self):
+        return 2
 
     def rounding(self, tap):
         return "half_up"
@@ -78,6 +81,11 @@ def test_frames_get_the_configs_maps_and_psnr_follows_the_format():
     budget = dspmodel.budget_precision([[1, 1]], CONFIG)
     assert budget["measured_max_error"] == 1 / 16
     assert budget["psnr_db"] == pytest.approx(20 * np.log10((2**30 - 0.25) * 16))
+
+
+def test_it_is_compared_with_the_built_in_methods():
+    rows = dspmodel.compare(np.arange(256).reshape(16, 16).astype(np.uint8), CONFIG)["rows"]
+    assert {"enhancer", "scaled"} <= {row["name"] for row in rows}
 
 
 def test_its_report(tmp_path):

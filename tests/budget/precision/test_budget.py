@@ -9,7 +9,7 @@ from PIL import Image
 import dspmodel
 from dspmodel.budget.precision.floating import Drift
 from dspmodel.budget.precision.measure import Tally, headroom
-from dspmodel.budget.precision.tables import headline, rounded_up
+from dspmodel.budget.precision.presenter import present, rounded_up
 from dspmodel.config import build
 from dspmodel.fixed import Format
 from dspmodel.methods import METHODS
@@ -108,7 +108,7 @@ def test_other_methods_are_measured_and_said_to_have_no_proof(method):
     assert budget["measured_max_error"] > 0
     assert (budget["agreement"] is not None) == (method == "adp")  # which has an edge map
     assert [goal["figure"] for goal in budget["goals"]] == ["measured_max_error"]
-    assert f"Proven: nothing. There is no proof for {method}." in headline(budget)
+    assert f"Proven: nothing. There is no proof for {method}." in present(budget).findings
     for options in ({"max_error": 1, "basis": "proven"}, {"worst": "unwritten"}):
         with pytest.raises(dspmodel.DspModelError, match="no proven bound"):
             dspmodel.budget_precision(FRAMES, {"method": method}, **options)

@@ -1,0 +1,83 @@
+"""A cycle budget in words and tables."""
+
+import math
+from collections.abc import Iterator
+
+from dspmodel.budget.cycles import timeline
+from dspmodel.budget.cycles.record import CyclesRecord, Fit
+from dspmodel.command import command_line
+from dspmodel.frame import as_size
+from dspmodel.presentation import Section, Table, goal_status
+
+
+def present(budget: CyclesRecord) -> Section:
+    size, mips, wanted = budget["size"], budget["mips"], budget["wanted_fps"]
+    pixels, worst, waits = math.prod(as_size(size)), budget["worst_case"], budget["wait_states"]
+    goal = f"{wanted:g} frames a second at {mips:g} MIPS, {_margin(budget)}" if wanted else ""
+    counts = {"Measured": budget["cycles_per_frame"], "Worst case": worst["cycles_per_frame"]}
+    rates = (f"{fps:,.1f} at {speed} MIPS" for speed, fps in budget["frame_rates"].items())
+    return Section(
+        size,
+        goal_status(not budget["fits"], wanted),
+        f"{max(budget['cycles_per_pixel']):.1f} cycles a pixel on the slower chip; at worst "
+        f"{budget['fps']:,.1f} frames a second at {mips:g} MIPS{goal and f'; goal: {goal}'}",
+        details=list(_details(budget, pixels)),
+        findings=[
+            *(
+                f"{title}: {max(each):,} cycles a frame, {max(each) / pixels:.2f} a pixel, "
+                "on the slower chip"
+                for title, each in counts.items()
+            ),
+            worst["how"],
+            f"Frames a second: {', '.join(rates)}",
+        ],
+        gaps=["The chips are simulated; nothing was checked against silicon."],
+        closing=[f"{_fit(budget).upper()}: {goal}"] * bool(wanted)
+        + [f"  {problem}" for problem in budget["problems"]],
+        command=command_line("budget cycles", size=size, mips=mips, wait_states=waits, fps=wanted),
+    )
+
+
+def _details(budget: CyclesRecord, pixels: int) -> Iterator[str | Table]:
+    count, chips, mips = budget["input_frames"], budget["chips"], budget["mips"]
+    yield (
+        f"The {budget['config']['method']} for {budget['size']} on two simulated TMS320C50s, with "
+        f"{budget['wait_states']} wait states and a link of {budget['link_depth']} words"
+    )
+    counted_on = f"the slowest of {count} frame(s)" if count else "noise"
+    yield f"Counted on {counted_on}: one pass, with the previous frame's statistics."
+    for index, chip in enumerate(chips):
+        spent = {name: stage["cycles"] for name, stage in chip["stages"].items()}
+        spent |= {"waiting": chip["waiting"], "total": chip["working"] + chip["waiting"]}
+        stages = [
+            {"stage": name, "cycles a frame": cycles, "a pixel": f"{cycles / pixels:.2f}"}
+            for name, cycles in spent.items()
+        ]
+        yield Table(f"chip {index}", stages)
+    blocks = [
+        {"block": name, "size": block["size"]}
+        | {f"used on chip {n}": chip["memory"][name]["used"] for n, chip in enumerate(chips)}
+        for name, block in chips[0]["memory"].items()
+    ]
+    yield Table("Memory in words", blocks)
+    yield "\n".join(timeline.draw(budget["timeline"]))
+    events = [
+        {"until": event.replace("_", " "), "cycles": cycles, "ms": f"{cycles / mips / 1e3:.3f}"}
+        for event, cycles in budget["latency_cycles"].items()
+    ]
+    yield Table(f"Latency from a frame's first word, at {mips:g} MIPS", events)
+    others = [
+        {"change": other["change"], "cycles a frame": other["cycles_per_frame"]}
+        | {"frames a second": f"{other['fps']:,.1f}"}
+        | ({"goal": f"{_fit(other)}, {_margin(other)}"} if budget["wanted_fps"] else {})
+        for other in budget["alternatives"]
+    ]
+    yield Table(f"Instead, at {mips:g} MIPS", others)
+
+
+def _fit(fit: Fit) -> str:
+    return "fits" if fit["fits"] else "does not fit"
+
+
+def _margin(fit: Fit) -> str:
+    return f"margin {fit['margin']:+.1%}"

@@ -1,0 +1,102 @@
+"""A job's result in words and tables, which the terminal and the report both show."""
+
+import base64
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+Status = Literal["pass", "fail", "incomplete", "measured", "not run", "unrelated"]
+
+
+class Png(TypedDict):
+    caption: str
+    png_base64: str
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    rows: Sequence[Mapping[str, object]]
+    """The keys are the headings. A table of no rows is not shown."""
+    notes: Sequence[Sequence[str]] = ()
+    """For each row, lines that go with it."""
+
+    @property
+    def header(self) -> list[str]:
+        return [key.replace("_", " ") for key in self.rows[0]]
+
+    @property
+    def cells(self) -> list[list[str]]:
+        return [[number(row.get(key)) for key in self.rows[0]] for row in self.rows]
+
+
+@dataclass
+class Section:
+    """What a presenter makes of a record. The terminal prints `details` to `closing`, in order."""
+
+    subject: str = ""
+    status: Status = "measured"
+    summary: str = ""
+    """Its line in the report's summary."""
+    details: Sequence[str | Table] = ()
+    findings: Sequence[str] = ()
+    """What a reviewer should read first."""
+    gaps: Sequence[str] = ()
+    """What this result leaves untested."""
+    closing: Sequence[str] = ()
+    """The outcome, in the lines that scripts look for."""
+    command: str = ""
+    """For a record that stores none: what repeats it, less the config's flags."""
+    versions: Mapping[str, str] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        """The terminal's text."""
+        lines: list[str] = []
+        for part in (*self.details, *self.findings, *self.gaps, *self.closing):
+            lines += [part] if isinstance(part, str) else _table_lines(part) if part.rows else []
+        return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip("\n")
+
+
+def _table_lines(table: Table) -> Iterator[str]:
+    """Numbers are set to the right, and text to the left."""
+    columns = []
+    for heading, *cells in zip(table.header, *table.cells, strict=True):
+        align = str.rjust if all(re.match(r"[-+]?(\d|$)", cell) for cell in cells) else str.ljust
+        width = max(map(len, (heading, *cells)))
+        columns.append([align(cell, width) for cell in (heading, *cells)])
+    notes = dict(enumerate(table.notes, 1))
+    yield from ["", table.title] if table.title else []
+    for index, row in enumerate(zip(*columns, strict=True)):
+        yield ("  " * bool(table.title) + "  ".join(row)).rstrip()
+        yield from ("    " + note.replace("\n", "\n    ") for note in notes.get(index, ()))
+    yield ""
+
+
+def png(data: bytes, caption: str) -> Png:
+    return {"caption": caption, "png_base64": base64.b64encode(data).decode()}
+
+
+def goal_status(problems: object, goal: object) -> Status:
+    """A budget passes only if it was given a goal."""
+    return "fail" if problems else "pass" if goal else "measured"
+
+
+def number(value: object, spec: str = "") -> str:
+    """By a format spec, or else to four figures. None is a dash."""
+    if not spec and isinstance(value, int | float) and not isinstance(value, bool):
+        spec = ",.0f" if isinstance(value, int) or abs(value) >= 1000 else ".4g"
+    return "-" if value is None else format(value, spec)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def some(items: Sequence[str], most: int | None) -> Sequence[str]:
+    """The first few, and a count of the rest."""
+    if most is None or len(items) <= most + 1:
+        return items
+    return [*items[:most], f"and {len(items) - most:,} more"]

@@ -1,0 +1,46 @@
+"""The checks of a sign-off, in the report's order."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, get_type_hints
+
+from dspmodel.budget.cycles import presenter as cycles
+from dspmodel.budget.fpga import presenter as fpga
+from dspmodel.budget.precision import presenter as precision
+from dspmodel.presentation import Section
+from dspmodel.report import charts
+from dspmodel.report.plots import Figure
+from dspmodel.study import comparison
+from dspmodel.verify import presenter as verify
+from dspmodel.verify import qualification
+
+
+class Check(NamedTuple):
+    title: str
+    present: Callable[[Any], Section]
+    charts: Callable[[Any], Iterable[Figure]] | None
+    absent: str | None
+    """What goes untested without it. None for what a sign-off does not need."""
+
+    @property
+    def record_type(self) -> Any:
+        """That of its presenter's first parameter."""
+        return next(iter(get_type_hints(self.present).values()))
+
+
+CHECKS = {
+    "verify": Check("Port", verify.present, None, "No port was checked against vectors."),
+    "qualify": Check(
+        "Vector set",
+        qualification.present,
+        charts.qualify,
+        "No vector set was shown to catch faults.",
+    ),
+    "precision": Check(
+        "Precision", precision.present, charts.precision, "The error was not budgeted."
+    ),
+    "cycles": Check(
+        "Cycles", cycles.present, charts.cycles, "Cycles on the TMS320C50s were not counted."
+    ),
+    "fpga": Check("FPGA", fpga.present, charts.fpga, "FPGA resources and clock were not measured."),
+    "compare": Check("Comparison", comparison.present, None, None),
+}

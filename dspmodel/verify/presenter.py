@@ -1,0 +1,88 @@
+"""A verdict in words, for the terminal, the report and JUnit."""
+
+from collections.abc import Iterator
+
+from dspmodel.presentation import Section, Table, some
+from dspmodel.verify.comparison import describe
+from dspmodel.verify.record import CaseRecord, VerdictRecord
+
+_MOST_PROBLEMS, _MOST_NAMES = 4, 12
+
+
+def present(record: VerdictRecord, brief: bool = False) -> Section:
+    """Each case with its problems, then the cause, and last the verdict. `brief` cuts lists."""
+    port, outcome, most = record["port"], record["verdict"], _MOST_NAMES if brief else None
+    notes = dict.fromkeys(note for case in record["cases"] for note in case["notes"])
+    findings = [*explanation(record), *notes, ""]
+    if compared := record.get("compared"):
+        findings.append(f"Compared: {', '.join(compared)}")
+    if reading := port.get("reading"):
+        findings.append(f"Read with: {', '.join(f'{k} = {v}' for k, v in reading.items())}")
+    return Section(
+        port["name"],
+        outcome,
+        record["summary"].removeprefix(f"{outcome.upper()}: "),
+        details=[
+            f"Checking {port['name']} against {record['vectors']['path']}",
+            *(str(problem["text"]) for problem in record["troubles"]),
+            _cases(record["cases"]),
+        ],
+        findings=findings,
+        gaps=list(_gaps(record, most)),
+        closing=[record["summary"]],
+    )
+
+
+def case_problems(case: CaseRecord) -> Iterator[str]:
+    yield from (": ".join(filter(None, (each["tap"], each["text"]))) for each in case["troubles"])
+    for found in case["taps"]:
+        origin = f" ({found['origin']})" if found["origin"] else ""
+        yield from (f"{found['tap']}{origin}: {each['text']}" for each in found["troubles"])
+
+
+def explanation(record: VerdictRecord) -> Iterator[str]:
+    """Where the port first differs, and what diagnosis made of it."""
+    if not (first := record.get("first")):
+        return
+    (case,) = (case for case in record["cases"] if case["name"] == first["case"])
+    words = next(found["expected_words"] for found in case["taps"] if found["tap"] == first["tap"])
+    yield f"{first['tap']}, case {first['case']}, {describe(first, words == case['frames'])}."
+    if operands := record["operands"]:
+        yield f"It is made from {', '.join(f'{k} = {v}' for k, v in operands.items())}."
+    yield from (cause["text"] for cause in record["causes"])
+    if not record["causes"] and record.get("diagnosed", True):
+        yield f"The cause is unknown. {record['pattern']}".strip()
+    if shrunk := record["shrunk"]:
+        yield str(shrunk["text"])
+        if shrunk["path"]:
+            yield f"That case is saved as a vector set in {shrunk['path']}"
+
+
+def _cases(cases: list[CaseRecord]) -> Table:
+    rows, notes, before = [], [], list[str]()
+    for case in cases:
+        problems = list(case_problems(case))
+        likewise = bool(problems) and problems == before
+        extent = f"{case['frames']:4} of {case['size']}"
+        verdict = case["verdict"] + ", likewise" * likewise
+        rows.append({"case": case["name"], "frames": extent, "verdict": verdict})
+        notes.append([] if likewise else some(problems, _MOST_PROBLEMS))
+        before = problems
+    return Table("", rows, notes)
+
+
+def _gaps(record: VerdictRecord, most: int | None) -> Iterator[str]:
+    if not record["words"]:
+        yield "Nothing was compared."
+    for kind, names in record["unchecked"].items():
+        if names and record["words"]:
+            yield f"Not compared ({kind}): {', '.join(some(names, most))}"
+    if ignored := record["port"].get("ignored"):
+        yield f"Not named as a case or tap, so not read: {', '.join(some(ignored, _MOST_NAMES))}"
+    yield from record["caveats"]
+    if stage := record["narrowed"]["stage"]:
+        yield f"Only the stage {stage} was checked, on the model's inputs to it."
+    if any(record["tolerance"].values()):
+        yield "A tolerance was allowed, so the port was not shown to be bit-exact."
+    if record["verdict"] == "incomplete":
+        yield "The check did not finish."

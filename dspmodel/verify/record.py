@@ -1,0 +1,60 @@
+"""What `verify --json` writes. docs/verify.md describes the keys."""
+
+from typing import Any, Literal, NotRequired
+
+from typing_extensions import TypedDict
+
+from dspmodel.presentation import Png
+from dspmodel.vectors.reader import Provenance
+
+Outcome = Literal["pass", "fail", "incomplete"]
+Problems = list[dict[str, str | None]]
+"""Each has a `kind`, a `text` and a `tap`."""
+
+
+class TapRecord(TypedDict):
+    tap: str
+    origin: str
+    expected_words: int
+    words: int
+    differences: int
+    tolerated: int
+    largest: int
+    troubles: Problems
+
+
+class CaseRecord(TypedDict):
+    name: str
+    verdict: Outcome
+    size: str
+    frames: int
+    taps: list[TapRecord]
+    troubles: Problems
+    notes: list[str]
+
+
+class Difference(TypedDict, total=False):
+    first: dict[str, Any] | None
+    causes: list[dict[str, str]]
+    operands: dict[str, int]
+    pattern: str
+    shrunk: dict[str, str | None] | None
+    diagnosed: bool
+
+
+class VerdictRecord(Difference):
+    job: Literal["verify"]
+    version: str
+    verdict: Outcome
+    summary: str
+    vectors: Provenance
+    port: dict[str, Any]
+    narrowed: dict[str, Any]
+    tolerance: dict[str, int]
+    words: int
+    compared: NotRequired[list[str]]
+    unchecked: dict[str, list[str]]
+    caveats: list[str]
+    troubles: Problems
+    cases: list[CaseRecord]
+    picture: Png | None
