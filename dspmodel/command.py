@@ -29,7 +29,9 @@ def inputs(frames: Source | None) -> list[str]:
 def brief_flags(config: Config) -> list[str]:
     """A config's flags, less those that only repeat a default: a recorded one names every key."""
     given = dict(flatten(config.to_dict()))
-    default = dict(flatten(type(open_settings(config))().model_dump()), method=Config().method)
+    default = dict(
+        flatten(type(open_settings(config)).model_construct().model_dump()), method=Config().method
+    )
     # The others follow these if they are left out, so they are given together.
     tied = {"input.bits": "input.", "precision.frac_bits": "precision."}
     whole = tuple(prefix for key, prefix in tied.items() if given.get(key) != default.get(key))

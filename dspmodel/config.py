@@ -14,11 +14,18 @@ from pydantic import BaseModel, ValidationError
 
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import MAX_BITS, Frame
-from dspmodel.methods import method_class
+from dspmodel.methods import MethodLike as MethodLike
+from dspmodel.methods import method_class, users_method
+from dspmodel.pipeline.graph.loading import split_source
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.settings import Settings
 
 log = logging.getLogger(__name__)
+
+DIGEST = "method_sha256"
+"""The key under which a recorded config has the hash of a user's pipeline."""
+_FILE_SECTIONS = ("maps",)
+"""Text in these names a file."""
 
 
 class Config:
@@ -33,7 +40,9 @@ class Config:
     def __init__(self, values: "ConfigLike" = None, /, **sections: Any) -> None:
         self._given: dict[str, Any] = {}
         self._origins: dict[str, str] = {}
+        self._pipeline: type[Method] | None = None
         if isinstance(values, Config):
+            self._pipeline = values._pipeline
             self._given, self._origins = dict(values._given), dict(values._origins)
         elif values is not None:
             self._add(values, "config")
@@ -43,15 +52,16 @@ class Config:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a TOML file."""
-        return cls._layered([(str(path), read_toml(Path(path)))])
+        return cls._layered([(str(path), read_config(Path(path)))])
 
     def updated(self, values: Mapping[str, Any]) -> "Config":
         """This config with some keys changed."""
         return Config(self, **values)
 
     def to_dict(self) -> dict[str, Any]:
-        """Every setting of the arithmetic contract, defaults included."""
-        return self._settings.model_dump(exclude=set(self._settings.host_only))
+        """Every setting of the arithmetic contract, defaults included; and a pipeline's hash."""
+        digest = {DIGEST: self._class.digest} if self._class.digest else {}
+        return self._settings.model_dump(exclude=set(self._settings.host_only)) | digest
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in type(self._provisional).model_fields:
@@ -61,6 +71,7 @@ class Config:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Config) and (
             self._provisional.model_dump() == other._provisional.model_dump()
+            and self._class.digest == other._class.digest
         )
 
     def __repr__(self) -> str:
@@ -78,11 +89,19 @@ class Config:
         if not isinstance(values, Mapping):
             raise DspModelError(f"a config is a dict or a Config, not {type(values).__name__}")
         for key, value in flatten(values):
+            if key == "method" and (pipeline := users_method(value)):
+                self._pipeline, value = pipeline, pipeline.name
             self._given.pop(key, None)  # the latest goes last, and so wins over a whole section
             self._given[key], self._origins[key] = value, origin
 
     def _check(self) -> None:
         """Frames may yet deepen the input, so a window is held only to the widest word here."""
+        if (digest := self._given.pop(DIGEST, None)) not in (None, self._class.digest):
+            raise DspModelError(
+                f"{self._class.source or self._class.name}: is not the pipeline that "
+                f"{self._origins[DIGEST]} was made with: its hash is "
+                f"{str(self._class.digest)[:12]}, not {str(digest)[:12]}"
+            )
         window_only = "input.bits" not in self._given and any(
             key.startswith("input.") for key in self._given
         )
@@ -92,13 +111,19 @@ class Config:
     def _settings(self) -> Settings:
         return self._validate({})
 
-    def _named(self) -> dict[str, Any]:
-        """The dotted keys that are not left to defaults, with the preset spelled out."""
-        given = dict(self._given)
+    @property
+    def _class(self) -> type[Method]:
+        name = str(self._given.get("method", "enhancer"))
+        if self._pipeline and self._pipeline.name == name:
+            return self._pipeline
         try:
-            method = method_class(str(given.get("method", "enhancer")))
+            return method_class(name)
         except DspModelError as error:
             raise DspModelError(f"{self._origins['method']}: {error}") from None
+
+    def _named(self) -> dict[str, Any]:
+        """The dotted keys that are not left to defaults, with the preset spelled out."""
+        given, method = dict(self._given), self._class
         if "preset" not in given:
             return given
         name = str(given.pop("preset"))
@@ -108,8 +133,9 @@ class Config:
         return {**dict(flatten(method.presets[name])), **given}
 
     def _validate(self, assumed: Mapping[str, Any]) -> Settings:
+        schema = self._class.schema
+        assumed = {**assumed, **self._class.implied} if "input" in schema.model_fields else {}
         values = {"method": "enhancer", **assumed, **self._named()}
-        schema = method_class(str(values["method"])).schema
         try:
             return schema.model_validate(nest(values))
         except ValidationError as error:
@@ -143,6 +169,26 @@ def layered(layers: list[tuple[str, Mapping[str, Any]]]) -> Config:
     return Config._layered(layers)
 
 
+def recorded(origin: str, values: Mapping[str, Any], method: MethodLike | None = None) -> Config:
+    """The config in a manifest or a record, which never causes code to run.
+
+    A pipeline's needs the `method` that the user names, and that must be the one it was made with.
+    """
+    name = values.get("method", "enhancer")
+    if method is None and DIGEST in values:
+        raise DspModelError(f"{origin}: is of the pipeline {name}; name its file with --method")
+    if not isinstance(name, str) or split_source(name):
+        raise DspModelError(f"{origin}: method = {name!r} is not a method's name")
+    if method is None:
+        return layered([(origin, values)])
+    config = layered([("--method", {"method": method})])
+    if config._class.name != name or (config._class.digest and DIGEST not in values):
+        raise DspModelError(
+            f"{origin}: was made with {name}, and --method gives {config._class.name}"
+        )
+    return layered([("--method", {"method": config._class}), (origin, values)])
+
+
 def named(config: Config) -> dict[str, Any]:
     """The dotted keys that the config or its preset names, as against those left to defaults."""
     return config._named()
@@ -151,7 +197,8 @@ def named(config: Config) -> dict[str, Any]:
 def flags(config: Config) -> list[str]:
     """Command-line words that give the same arithmetic, with no need of a file or a preset."""
     values, host_only = config._named(), config._provisional.host_only
-    words = ["--method", values.pop("method")] if "method" in values else []
+    name = values.pop("method", None)
+    words = ["--method", config._class.source or name] if name else []
     for key in sorted(key for key in values if key.partition(".")[0] not in host_only):
         value = values[key]
         text = value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
@@ -159,24 +206,41 @@ def flags(config: Config) -> list[str]:
     return words
 
 
+def open_method(config: Config) -> Method:
+    """The method before any frame has settled the input's depth and window."""
+    return config._class(config._provisional)
+
+
 def open_settings(config: Config) -> Settings:
-    """The settings before any frame has settled the input's depth and window."""
     return config._provisional
 
 
 def build(config: ConfigLike = None) -> Method:
     """The method with these settings."""
-    settings = Config(config)._settings
-    return method_class(settings.method)(settings)
+    config = Config(config)
+    return config._class(config._settings)
 
 
 def fit(config: Config, first: Frame) -> Config:
     """Settle the input's depth and window from the first frame, where the config leaves them."""
     given = config._named()
-    settled = method_class(config._provisional.method).settle(given, first)
+    settled = open_method(config).settle(given, first)
     if chosen := [f"{key} = {value}" for key, value in settled.items() if key not in given]:
         log.warning("%s: taking %s from this frame", first.origin, ", ".join(chosen))
     return config.updated(settled)
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    """A config file, with the files that it names found from its own folder."""
+    values = dict(flatten(read_toml(path)))
+    return {
+        key: (path.parent / v).as_posix() if names_file(key, v) else v for key, v in values.items()
+    }
+
+
+def names_file(key: str, value: object) -> bool:
+    is_source = key == "method" and split_source(str(value)) is not None
+    return isinstance(value, str) and (is_source or key.partition(".")[0] in _FILE_SECTIONS)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -215,6 +279,8 @@ def nest(dotted: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return Path(value).as_posix()
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

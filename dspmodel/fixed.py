@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-Rounding = Literal["half_up", "floor", "half_even"]
+Rounding = Literal["half_up", "floor", "half_even", "half_away", "toward_zero"]
 Operation = Callable[..., Any]
 Hook = Callable[[str, Operation], Operation]
 """Given a site such as `lowpass.round_shift` and the operation there, returns the one to use."""
@@ -63,7 +64,30 @@ def round_shift(value: Array, shift: int, rounding: Rounding) -> Array:
     half = 1 << (shift - 1)
     if rounding == "half_up":
         return cast(Array, (value + half) >> shift)
-    return cast(Array, (value + (half - 1) + ((value >> shift) & 1)) >> shift)
+    if rounding == "half_even":
+        return cast(Array, (value + (half - 1) + ((value >> shift) & 1)) >> shift)
+    above, below = (half, half - 1) if rounding == "half_away" else (0, 2 * half - 1)
+    return np.asarray(np.where(value < 0, value + below, value + above) >> shift)
+
+
+def rounding_error(shift: int, rounding: Rounding) -> tuple[Fraction, Fraction]:
+    """The least and greatest that `round_shift` adds to an integer, in its result's LSBs."""
+    if shift <= 0:
+        return Fraction(0), Fraction(0)
+    grain, half = Fraction(1, 1 << shift), Fraction(1, 2)
+    return {
+        "half_up": (grain - half, half),
+        "floor": (grain - 1, Fraction(0)),
+        "half_even": (-half, half),
+        "half_away": (-half, half),
+        "toward_zero": (grain - 1, 1 - grain),
+    }[rounding]
+
+
+def wrap(values: Any, bits: int, signed: bool = True) -> Any:
+    """What is left of values in a word of `bits` bits."""
+    offset = signed << (bits - 1)
+    return ((values + offset) & ((1 << bits) - 1)) - offset
 
 
 def clamp(value: Array, low: int, high: int) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dspmodel.errors import DspModelError
-from dspmodel.fixed import Array
+from dspmodel.fixed import Array, Format
 
 MAX_SIDE = 4096
 MAX_BITS = 16
@@ -55,17 +55,19 @@ def check_size(height: int, width: int, origin: str) -> None:
         )
 
 
-def check_range(pixels: Array, bits: int, origin: str, advice: str = "") -> None:
-    """Refuse the first pixel that is not an unsigned word of `bits` bits."""
-    top = (1 << bits) - 1
-    if pixels.dtype.kind == "u" and pixels.dtype.itemsize * 8 <= bits:
+def check_range(
+    pixels: Array, bits: int, origin: str, advice: str = "", signed: bool = False
+) -> None:
+    """Refuse the first pixel that is not a word of `bits` bits."""
+    if pixels.dtype.kind == "ui"[signed] and pixels.dtype.itemsize * 8 <= bits:
         return
-    if int(pixels.min()) < 0 or int(pixels.max()) > top:
+    low, top = Format(bits, 0, signed).min, Format(bits, 0, signed).max
+    if int(pixels.min()) < low or int(pixels.max()) > top:
         wide = pixels.astype(np.float64)
-        place = tuple(np.argwhere((wide < 0) | (wide > top))[0])
+        place = tuple(np.argwhere((wide < low) | (wide > top))[0])
         raise DspModelError(
-            f"{origin}: row {place[0]}, column {place[1]}: "
-            f"{pixels[place]} is outside 0..{top}, the range of {bits} bits{advice}"
+            f"{origin}: row {place[0]}, column {place[1]}: {pixels[place]} is outside "
+            f"{low}..{top}, the range of {bits} {'signed ' * signed}bits{advice}"
         )
 
 
@@ -75,7 +77,7 @@ def luma(rgb: Array) -> Array:
     return np.asarray((rgb[..., :3] @ weights + (1 << 15)) >> 16).astype(rgb.dtype)
 
 
-def as_frame(array: ArrayLike, origin: str, colour: bool = False) -> Frame:
+def as_frame(array: ArrayLike, origin: str, colour: bool = False, signed: bool = False) -> Frame:
     """Check an array and copy it into a frame, as luma unless `colour`.
 
     A 16-bit array is 16 bits deep. A wider type says nothing of the sensor, so its values decide.
@@ -86,9 +88,9 @@ def as_frame(array: ArrayLike, origin: str, colour: bool = False) -> Frame:
     if pixels.ndim != 2 and pixels.shape[2:] != (3,):
         raise DspModelError(f"{origin}: shape {pixels.shape} is not (height, width)")
     check_size(pixels.shape[0], pixels.shape[1], origin)
-    check_range(pixels, MAX_BITS, origin)
+    check_range(pixels, MAX_BITS, origin, signed=signed)
     deep = pixels.dtype.itemsize == 2 or (pixels.dtype.itemsize > 2 and pixels.max() > 255)
-    pixels = pixels.astype(np.uint16 if deep else np.uint8, order="C")
+    pixels = pixels.astype(np.int16 if signed else np.uint16 if deep else np.uint8, order="C")
     if not colour and pixels.ndim == 3:
         pixels = luma(pixels)
     return Frame(pixels, 16 if deep else 8, origin)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dspmodel.config import Config, ConfigLike, build, fit, open_settings
+from dspmodel.config import Config, ConfigLike, build, fit, open_method
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array, Format, nearest_words
 from dspmodel.frame import Frame, as_frame, check_range
@@ -87,11 +87,12 @@ class Stream:
         self, source: Source, config: ConfigLike = None, raw: RawLayout | None = None
     ) -> None:
         config = Config(config)
-        colour, paths = open_settings(config).takes_colour, as_paths(source)
-        files = read_frames(paths, raw=raw, colour=colour) if paths else None
+        unsettled, paths = open_method(config), as_paths(source)
+        colour, signed = unsettled.settings.takes_colour, unsettled.stimulus[0].format.signed
+        files = read_frames(paths, raw=raw, colour=colour, signed=signed) if paths else None
         self.count = None if files is None else files.count
         """How many frames there are, if the files say."""
-        frames = _arrays(source, colour) if files is None else iter(files)
+        frames = _arrays(source, colour, signed) if files is None else iter(files)
         first = next(frames, None)
         if first is None:
             raise DspModelError("there are no frames to process")
@@ -106,8 +107,9 @@ class Stream:
                 raise DspModelError(
                     f"{frame.origin}: is {frame.size}, but the sequence began with {self.size}"
                 )
-            bits = self.method.signals[INPUT].format.bits
-            check_range(frame.pixels, bits, frame.origin, "; see input.bits")
+            number, source = self.method.signals[INPUT].format, self.method.source
+            advice = f"; see the input of {source}" if source else "; see input.bits"
+            check_range(frame.pixels, number.bits, frame.origin, advice, number.signed)
             grey_for_colour = self.method.settings.takes_colour and frame.pixels.ndim == 2
             yield np.stack([frame.pixels] * 3, axis=-1) if grey_for_colour else frame.pixels
 
@@ -126,16 +128,20 @@ def as_paths(source: Source | None) -> list[Path]:
     return paths if len(paths) == len(items) else []
 
 
-def _arrays(source: Any, colour: bool) -> Iterator[Frame]:
+def _arrays(source: Any, colour: bool, signed: bool) -> Iterator[Frame]:
     if isinstance(source, Frame) or _is_one_frame(source, colour):
         source = [source]
     if not isinstance(source, Iterable):
         raise DspModelError(f"frames are arrays or paths, not {type(source).__name__}")
     for index, item in enumerate(source):
         if isinstance(item, os.PathLike):  # as from Path.glob
-            yield from read_frames([Path(item)], colour=colour)
+            yield from read_frames([Path(item)], colour=colour, signed=signed)
         else:
-            yield item if isinstance(item, Frame) else as_frame(item, f"frame {index}", colour)
+            yield (
+                item
+                if isinstance(item, Frame)
+                else as_frame(item, f"frame {index}", colour, signed)
+            )
 
 
 def _is_one_frame(source: Any, colour: bool) -> bool:

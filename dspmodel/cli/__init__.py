@@ -30,7 +30,7 @@ COMMANDS = {
     "claims": "try the claims of the companion methods' papers",
     "convert": "convert between dump formats and images, values unchanged",
     "c5x": "assemble, disassemble and run TMS320C5x code",
-    "init": "write a commented config",
+    "init": "write a commented config, or a starter file for a pipeline of your own",
     "doctor": "say which optional tools are there and what each enables",
 }
 GROUPS = {

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from dspmodel.config import Config, layered, open_settings, read_toml
+from dspmodel.config import Config, layered, open_method, read_config
 from dspmodel.errors import DspModelError
 from dspmodel.frame import Size, as_size
 from dspmodel.methods import METHODS
@@ -50,7 +50,11 @@ def size(text: str) -> Size:
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("config", "Each of these wins over those above it.")
-    group.add_argument("--method", metavar="NAME", help=f"one of {', '.join(METHODS)}")
+    group.add_argument(
+        "--method",
+        metavar="NAME",
+        help=f"one of {', '.join(METHODS)}; or your pipeline, FILE.py[:NAME]",
+    )
     group.add_argument("--preset", metavar="NAME", help="a starting point; `init` lists them")
     group.add_argument(
         "--config", metavar="FILE", type=Path, action="append", default=[], help="a TOML file"
@@ -60,17 +64,25 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_model_argument(parser: argparse.ArgumentParser, need: str) -> None:
+    about = f"the pipeline that made the set, for {need}; a set holds no code"
+    parser.add_argument("--method", metavar="FILE.py", help=about)
+
+
 def config_from(args: argparse.Namespace) -> Config:
     layers: list[tuple[str, Mapping[str, Any]]] = [
         (f"--{key}", {key: getattr(args, key)})
         for key in ("method", "preset")
         if getattr(args, key) is not None
     ]
-    layers += [(str(path), read_toml(path)) for path in args.config]
+    layers += [(str(path), read_config(path)) for path in args.config]
     layers += [("--set", _assignment(text)) for text in args.set]
     config = layered(layers)
-    if args.method not in (None, method := open_settings(config).method):
-        log.warning("--method %s is overruled by a later setting: using %s", args.method, method)
+    method = open_method(config)
+    if args.method and (method.source or method.name) != Path(args.method).as_posix():
+        log.warning(
+            "--method %s is overruled by a later setting: using %s", args.method, method.name
+        )
     return config
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dspmodel.cli import options, reading
 from dspmodel.pipeline.runner import BACKENDS
+from dspmodel.presentation import counted
 from dspmodel.runs import RunSummary, run
 from dspmodel.runs.job import VIDEO_KINDS
 
@@ -39,10 +40,10 @@ def main(args: argparse.Namespace) -> int:
 
 
 def describe(summary: RunSummary) -> str:
-    frames = f"{_counted(summary.frames, 'frame')} of {summary.size} on {summary.backend}"
-    found = "" if summary.findings is None else f", {_counted(summary.findings, 'target')}"
+    frames = f"{counted(summary.frames, 'frame')} of {summary.size} on {summary.backend}"
+    found = ""
+    if summary.findings is not None:
+        found = f", {counted(summary.findings, 'row')} in {summary.table}.csv"
+        if summary.table == "targets":
+            found = f", {counted(summary.findings, 'target')}"
     return f"{frames}{found}: see {summary.folder / 'overview.png'}"
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -4,7 +4,8 @@ import argparse
 import shlex
 from pathlib import Path
 
-from dspmodel.cli import wiring
+from dspmodel.cli import options, wiring
+from dspmodel.vectors import open_vectors
 from dspmodel.verify.scaffold import LANGUAGES, write_scaffold
 
 _COMMANDS = {
@@ -18,13 +19,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("vectors", metavar="VECTORS", type=Path, help="a vector set")
     parser.add_argument("-o", "--output", metavar="DIR", type=Path, required=True)
     parser.add_argument("--language", choices=LANGUAGES, required=True)
+    options.add_model_argument(parser, "a check of its hash")
     wiring.add_scope_arguments(parser)
     wiring.add_wiring_arguments(parser)
 
 
 def main(args: argparse.Namespace) -> int:
     write_scaffold(
-        args.vectors,
+        open_vectors(args.vectors, args.method),
         args.output,
         args.language,
         *wiring.wiring_from(args),

@@ -34,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--exec", metavar="CMD", help="a command that turns stimulus files into dumps")
     add("--c50", metavar="FILE", type=Path, help="TMS320C50 firmware")
     add("--rtl", metavar="FILE", nargs="+", action="extend", help="HDL sources; needs --top")
+    options.add_model_argument(parser, "diagnosis")
     parser.add_argument("--timeout", metavar="SECONDS", type=float, help="for each case")
     wiring.add_scope_arguments(parser).add_argument(
         "--tolerance",

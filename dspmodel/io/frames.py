@@ -19,8 +19,8 @@ log = logging.getLogger(__name__)
 class Frames:
     """A sequence of frames of one size and depth, decoded afresh on each iteration."""
 
-    def __init__(self, sources: Sequence[Source], colour: bool) -> None:
-        self._sources, self._colour = sources, colour
+    def __init__(self, sources: Sequence[Source], colour: bool, signed: bool = False) -> None:
+        self._sources, self._colour, self._signed = sources, colour, signed
         for source in sources:
             self._check_size(str(source.path), (source.height, source.width))
         counts = [source.count or 0 for source in sources]
@@ -37,9 +37,10 @@ class Frames:
         for source in self._sources:
             for index, pixels in enumerate(source.decode()):
                 origin = str(source.path) + ("" if source.count == 1 else f", frame {index}")
-                frame = as_frame(pixels, origin, self._colour)
+                frame = as_frame(pixels, origin, self._colour, self._signed)
                 self._check_size(origin, frame.size)
-                check_range(pixels, source.bits, origin)
+                if not self._signed:
+                    check_range(pixels, source.bits, origin)
                 yield Frame(frame.pixels, self._bits, origin)
 
     def _check_size(self, origin: str, size: tuple[int, int]) -> None:
@@ -48,14 +49,19 @@ class Frames:
 
 
 def read_frames(
-    inputs: Sequence[Path], *, raw: RawLayout | None = None, colour: bool = False
+    inputs: Sequence[Path],
+    *,
+    raw: RawLayout | None = None,
+    colour: bool = False,
+    signed: bool = False,
 ) -> Frames:
     """Open files and folders as one sequence. All headers are checked before any frame is read.
 
-    Colour comes as luma, or as (H, W, 3) if `colour` is set. `raw` describes headerless files.
+    Colour comes as luma, or as (H, W, 3) if `colour` is set. `raw` describes headerless files,
+    whose words are two's complement if `signed`; other files say what their values are.
     """
     paths = list_inputs(inputs, raw=raw)
-    return Frames([open_source(path, raw, colour) for path in paths], colour)
+    return Frames([open_source(path, raw, colour, signed) for path in paths], colour, signed)
 
 
 def list_inputs(inputs: Sequence[Path], *, raw: RawLayout | None = None) -> list[Path]:

@@ -1,1 +1,38 @@
-"""The core: what a method is, how it runs, and what follows from that for any method."""
+"""Describe a fixed-point image pipeline once, and every job works on it: docs/pipeline.md.
+
+The names here are public. The modules below are the core that built-in methods share with it.
+"""
+
+from dspmodel.pipeline.graph.definition import Pipeline
+from dspmodel.pipeline.graph.operations import (
+    clamp,
+    count,
+    fir,
+    maximum,
+    mean,
+    median,
+    minimum,
+    mode,
+    neighbour,
+    neighbours,
+    percentile,
+    quantize,
+    select,
+)
+
+__all__ = [
+    "Pipeline",
+    "clamp",
+    "count",
+    "fir",
+    "maximum",
+    "mean",
+    "median",
+    "minimum",
+    "mode",
+    "neighbour",
+    "neighbours",
+    "percentile",
+    "quantize",
+    "select",
+]

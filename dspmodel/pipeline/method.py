@@ -19,6 +19,8 @@ Stage = Callable[..., Array]
 """`stage(alu, *feeds)` gives one tap, in int64, and changes none of its arguments."""
 
 SUITES = ("smoke", "signoff")
+LARGE = 128 * 128
+"""Above this many pixels a case keeps only the frames that its purpose needs."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,12 @@ class Method(ABC):
     """What the picture's real values, and so its errors, are in."""
     backends: ClassVar[Mapping[str, str]] = {}
     """Its implementations other than the model and the ideal: see `backends_in`."""
+    source: ClassVar[str | None] = None
+    """How `--method` names it, if not by its name: a user's file."""
+    digest: ClassVar[str | None] = None
+    """The hash of a user's definition, which its name does not pin down."""
+    implied: ClassVar[Mapping[str, Any]] = {}
+    """Settings that follow from its definition, by dotted key."""
     ideal_keys: ClassVar[tuple[str, ...]] = ()
     """Keys of [precision] that change the ideal too, which a word-length search leaves alone."""
     unprobed: ClassVar[tuple[str, ...]] = ()
@@ -68,8 +76,7 @@ class Method(ABC):
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
 
-    @classmethod
-    def settle(cls, given: Mapping[str, Any], first: Frame) -> Mapping[str, Any]:
+    def settle(self, given: Mapping[str, Any], first: Frame) -> Mapping[str, Any]:
         """Settings that the first frame decides. `given` are the keys that the user named."""
         return {}
 
@@ -131,8 +138,11 @@ class Method(ABC):
         """Mistakes peculiar to this method, beyond those that any site or tap can have."""
         return ()
 
-    def proof(self) -> Proof | None:
-        """Bounds on each tap's range and error over all inputs, if any are known."""
+    def proof(self, input_error: tuple[float, float] = (0.0, 0.0)) -> Proof | None:
+        """Bounds on each tap's range and error over all inputs, if any are known.
+
+        `input_error` bounds the input less the ideal's, where stages in front have made it.
+        """
         return None
 
     @abstractmethod

@@ -14,7 +14,7 @@ from dspmodel import __version__
 from dspmodel.budget import hardware
 from dspmodel.budget.precision import budget_precision
 from dspmodel.command import brief_flags, command_line, inputs
-from dspmodel.config import Config, ConfigLike, build, flatten, named
+from dspmodel.config import Config, ConfigLike, build, flatten, named, open_method
 from dspmodel.errors import DspModelError
 from dspmodel.io.frames import RawLayout
 from dspmodel.output import output_file
@@ -60,7 +60,8 @@ def write_report(
     words = [*inputs(frames), *paths, "-o", output, config]
     command = command_line("report", *words, case=case, frame=frame, title=title, raw=raw)
 
-    loaded = [*_own_budget(frames, reviewed.config, loaded, raw), *loaded]
+    if reviewed.vectors is None or reviewed.vectors.has_model:
+        loaded = [*_own_budget(frames, reviewed.config, loaded, raw), *loaded]
     entries = _entries(reviewed, loaded)
     page = _page(title or "Sign-off review", reviewed, loaded, entries, command)
     with output_file(Path(output), _SIGNATURE) as scratch:
@@ -80,17 +81,25 @@ def _subject(
     frame: int | None,
     raw: RawLayout | None,
 ) -> Subject:
-    """What the user names comes first. What is left open is taken from the records."""
+    """What the user names comes first. What is left open is taken from the records.
+
+    A pipeline that is named with no settings is only the model for a set or a record.
+    """
+    method = open_method(config)
+    model = type(method) if method.digest and named(config).keys() == {"method"} else None
+    is_open = model is not None or not named(config)
     if vectors is not None:
-        if frames is not None or named(config):
+        if frames is not None or not (is_open or named(config).keys() == {"method"}):
             raise DspModelError(
                 f"{vectors}: a vector set has its own frames and config; give no others"
             )
-        return subject.of_vectors(open_vectors(vectors), loaded, case, frame)
-    if frames is None and not named(config) and (found := subject.recorded_vectors(loaded)):
+        return subject.of_vectors(
+            open_vectors(vectors, model or named(config).get("method")), loaded, case, frame
+        )
+    if frames is None and is_open and (found := subject.recorded_vectors(loaded, model)):
         return subject.of_vectors(found, loaded, case, frame)
-    if not named(config):
-        config = next((each.load_config() for each in loaded if each.config), config)
+    if is_open:
+        config = next((each.load_config(model) for each in loaded if each.config), config)
     if frames is None:
         return subject.of_suite(config, case, frame)
     if case is not None:

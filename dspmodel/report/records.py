@@ -13,7 +13,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from dspmodel.command import brief_flags
-from dspmodel.config import Config, flatten, layered
+from dspmodel.config import Config, MethodLike, flatten, recorded
 from dspmodel.errors import DspModelError
 from dspmodel.output import sha256
 from dspmodel.presentation import Section, some
@@ -71,9 +71,9 @@ class RecordFile:
         config = self.vectors.get("config", self.record.get("config"))
         return config if isinstance(config, Mapping) else None
 
-    def load_config(self) -> Config:
+    def load_config(self, method: MethodLike | None = None) -> Config:
         """The only place where a record becomes a config."""
-        return layered([(str(self.path or "a record"), self.config or {})])
+        return recorded(str(self.path or "a record"), self.config or {}, method)
 
     def entry(self, config: Record, vectors_hash: str | None) -> Entry:
         """`config` and `vectors_hash` are those under review."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dspmodel.config import Config, build
+from dspmodel.config import Config, MethodLike, build
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.fixed import Array
 from dspmodel.io.frames import RawLayout, list_inputs
@@ -78,17 +78,17 @@ def of_suite(config: Config, case: str | None, frame: int | None) -> Subject:
     return Subject(config, signals, shown)
 
 
-def recorded_vectors(records: Sequence[RecordFile]) -> VectorSet | None:
+def recorded_vectors(records: Sequence[RecordFile], method: MethodLike | None) -> VectorSet | None:
     """The set that the first verdict was reached on, if it is still there and the same."""
-    for each in (each for each in records if each.vectors):
-        try:
-            vectors = open_vectors(str(each.vectors.get("path")))
-            if manifest_hash(vectors) == each.vectors.get("sha256"):
-                return vectors
-        except DspModelError:
-            pass
-        log.warning("%s: its vector set has moved or changed, so is not shown", each.path)
-        break
+    if not (first := next((each for each in records if each.vectors), None)):
+        return None
+    try:
+        vectors = open_vectors(str(first.vectors.get("path")))
+    except DspModelError:
+        vectors = None
+    if vectors and manifest_hash(vectors) == first.vectors.get("sha256"):
+        return open_vectors(vectors, method)
+    log.warning("%s: its vector set has moved or changed, so is not shown", first.path)
     return None
 
 

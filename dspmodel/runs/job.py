@@ -37,6 +37,8 @@ class RunSummary:
     frames: int
     findings: int | None
     """The rows of the method's table, such as targets.csv; None if it has no table."""
+    table: str | None = None
+    """That table's name."""
 
 
 @dataclass(frozen=True)
@@ -95,8 +97,8 @@ def run(
 
 def write_sequence(
     folder: Path, stream: Stream, backend: str, wanted: Outputs, title: str
-) -> tuple[int, int | None]:
-    """Write one sequence's files. Returns how many frames and findings there were."""
+) -> tuple[int, int | None, str | None]:
+    """Write one sequence's files. Returns the counts of frames and findings, and their table."""
     folder.mkdir(exist_ok=True)
     viewer, found = stream.method.viewer(), 0
     with ExitStack() as stack:
@@ -114,7 +116,7 @@ def write_sequence(
     facts = [which, str(stream.size), stream.method.name, f"{backend} back end"]
     write_overview(folder / "overview.png", stream.method, viewer, seen, title, facts)
     sinks.write_config(folder / "config.toml", stream.method, backend)
-    return seen.index + 1, found if viewer.table else None
+    return seen.index + 1, found if viewer.table else None, viewer.table
 
 
 def _sinks(

@@ -12,6 +12,7 @@ from typing import IO
 import numpy as np
 
 from dspmodel.config import flatten
+from dspmodel.config_text import file_keys
 from dspmodel.frame import Size
 from dspmodel.io.pictures import VideoWriter, open_video, write_image
 from dspmodel.pipeline.method import Method
@@ -98,7 +99,10 @@ def _word(tap: Tap) -> str:
 
 def write_config(path: Path, method: Method, backend: str) -> None:
     """Every setting as it was run, in a file that `--config` takes."""
-    settings = flatten(method.settings.model_dump(exclude_none=True))
-    lines = [f"{key} = {json.dumps(value)}\n" for key, value in settings]
+    settings = dict(flatten(method.settings.model_dump(exclude_none=True)))
+    settings |= file_keys(method, Path.absolute)
+    lines = [
+        f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in settings.items()
+    ]
     heading = f"# The resolved config of this run, on the {backend} back end.\n"
     path.write_text(heading + "".join(lines), encoding="utf-8")

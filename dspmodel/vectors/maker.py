@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from dspmodel.command import command_line, inputs
-from dspmodel.config import Config, ConfigLike, build
+from dspmodel.config import Config, ConfigLike, build, open_method
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size, as_size
 from dspmodel.io.dumps import format_named
@@ -52,7 +52,8 @@ def make_vectors(
 
     sources = [[path] for path in list_inputs(paths)] if each else [paths or frames]
     write_set(Path(output), _cases(sources, config, suite, size, raw), kinds, command)
-    return VectorSet(Path(output))
+    method = open_method(config)
+    return VectorSet(Path(output), type(method) if method.digest else None)
 
 
 def _cases(

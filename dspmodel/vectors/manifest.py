@@ -8,10 +8,13 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, ValidationError
 
 from dspmodel.errors import DspModelError
+from dspmodel.fixed import Format
 from dspmodel.frame import MAX_SIDE
 
 NAME = "manifest.json"
 FORMAT_VERSION = 1
+SCALARS, SCALAR = "scalars", Format(32, signed=True)
+"""The stem of the file that holds every constant of one word, and its format."""
 
 _WORD = r"[A-Za-z0-9_][A-Za-z0-9_.-]*"
 Side = Annotated[int, Field(ge=1, le=MAX_SIDE)]
@@ -28,6 +31,42 @@ class FileEntry(BaseModel):
     shape: list[int] | None = None
 
 
+Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]
+
+
+class WordsEntry(BaseModel):
+    """A constant, whose value is in the set's files."""
+
+    name: Name
+    bits: int = Field(ge=1, le=32)
+    frac: int = Field(ge=0, le=32)
+    signed: bool
+    about: str
+
+
+class SignalEntry(WordsEntry):
+    """As `Tap`. Its shape is that of its files."""
+
+    feeds: list[Name] = []
+    required: bool = False
+    statistic: bool = False
+    decision: bool = False
+    frame_store: bool = False
+    loads: Name | None = None
+    reset: int = 0
+    lag: int = 0
+
+
+class Declaration(BaseModel):
+    """All that comparing needs to know of a method that is not built in."""
+
+    picture: Name
+    unit: str
+    unprobed: tuple[Name, ...] = ()
+    signals: list[SignalEntry] = Field(min_length=2)
+    constants: list[WordsEntry]
+
+
 class CaseEntry(BaseModel):
     name: str = Field(pattern=f"^{_WORD}$")
     purpose: str
@@ -35,6 +74,8 @@ class CaseEntry(BaseModel):
     height: Side
     frames: int = Field(ge=1)
     config: dict[str, Any]
+    declaration: Declaration | None = None
+    """If it is not the set's."""
 
 
 class Manifest(BaseModel):
@@ -43,6 +84,7 @@ class Manifest(BaseModel):
     format_version: int = FORMAT_VERSION
     command: str
     config: dict[str, Any]
+    declaration: Declaration | None = None
     formats: list[str] = Field(min_length=1)
     scalars: list[str]
     """The names of the words in `scalars.EXT`, in order."""

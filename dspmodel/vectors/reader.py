@@ -4,39 +4,65 @@ import hashlib
 import math
 import os
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
-from dspmodel.config import build, layered
+from dspmodel.config import Config, MethodLike, build, recorded
 from dspmodel.errors import DspModelError, unknown
-from dspmodel.fixed import Array
+from dspmodel.fixed import Array, Format
 from dspmodel.frame import Size
 from dspmodel.io.dumps import EXTENSIONS, read_dump
 from dspmodel.output import sha256
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import Signals
-from dspmodel.vectors.manifest import NAME, CaseEntry, read_manifest
+from dspmodel.vectors.declared import declared_class
+from dspmodel.vectors.manifest import NAME, SCALAR, SCALARS, CaseEntry, Manifest, read_manifest
 
 
-def open_vectors(path: str | os.PathLike[str]) -> "VectorSet":
-    """Open a set by its folder or its manifest."""
+def open_vectors(
+    path: "str | os.PathLike[str] | VectorSet", method: MethodLike | None = None
+) -> "VectorSet":
+    """Open a set by its folder or its manifest.
+
+    The set of a pipeline has its model only if `method` is that pipeline, or its file.
+    """
+    if isinstance(path, VectorSet):
+        return path if method is None else VectorSet(path.path, method)
     folder = Path(path)
-    return VectorSet(folder.parent if folder.name == NAME else folder)
+    return VectorSet(folder.parent if folder.name == NAME else folder, method)
 
 
 class VectorSet:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, method: MethodLike | None = None) -> None:
         self.path = path
         self.manifest = read_manifest(path)
-        self.config = layered([(str(path / NAME), self.manifest.config)])
+        self.has_model = method is not None or self.manifest.declaration is None
+        """Whether it can be diagnosed and qualified, rather than only compared with."""
+        self._model = method
+        self.config = self.config_of(str(path / NAME), self.manifest)
+        if method is not None:  # a file is run once
+            self._model = type(self.method)
         self.cases = [VectorCase(self, entry) for entry in self.manifest.cases]
         names = [case.name for case in self.cases]
         folders = {name.partition("/")[0] for name in self.manifest.files if "/" in name}
         if sorted(names) != sorted(folders):
             raise DspModelError(f"{path / NAME}: its cases and its files do not agree")
+
+    @cached_property
+    def method(self) -> Method:
+        """That of the set's own config. A case may change some of its settings."""
+        return build(self.config)
+
+    def config_of(self, origin: str, entry: Manifest | CaseEntry) -> Config:
+        declaration, model = entry.declaration or self.manifest.declaration, self._model
+        if declaration and model is None:
+            own = f"{entry.name}/" if isinstance(entry, CaseEntry) else ""
+            values = partial(self._constant, own * (f"{own}{SCALARS}.memh" in self.manifest.files))
+            model = declared_class(origin, entry.config, declaration, self._shape, values)
+        return recorded(origin, entry.config, model)
 
     def case(self, name: str) -> "VectorCase":
         for case in self.cases:
@@ -65,6 +91,26 @@ class VectorSet:
             )
         return path
 
+    def file_of(self, case: str, name: str) -> str:
+        """The one that is read for a signal, of those in the set's formats."""
+        kind = "npy" if "npy" in self.manifest.formats else self.manifest.formats[0]
+        return f"{case}/{name}.{EXTENSIONS.get(kind, kind)}"
+
+    def _shape(self, name: str, size: Size) -> tuple[int, ...]:
+        for case in self.manifest.cases:
+            entry = self.manifest.files.get(self.file_of(case.name, name))
+            if (case.height, case.width) == size and entry and entry.shape:
+                return tuple(entry.shape[1:])
+        raise DspModelError(f"{self.path / NAME}: does not list {name} for frames of {size}")
+
+    def _constant(self, folder: str, name: str, number: Format) -> int | tuple[int, ...]:
+        scalars = self.manifest.scalars
+        stem, stored = (SCALARS, SCALAR) if name in scalars else (name, number)
+        words = read_dump(self.checked(f"{folder}{stem}.memh"), stored).values.tolist()
+        if name in scalars and len(words) != len(scalars):
+            raise DspModelError(f"{self.path / NAME}: its scalars are not those of {stem}.memh")
+        return int(words[scalars.index(name)]) if name in scalars else tuple(words)
+
 
 class VectorCase:
     """Frames that are run from reset, and what every tap must be."""
@@ -74,7 +120,7 @@ class VectorCase:
         self.name, self.purpose, self.frames = entry.name, entry.purpose, entry.frames
         self.size = Size(entry.height, entry.width)
         self.path = vectors.path / entry.name
-        self.config = layered([(f"{vectors.path / NAME}, case {entry.name}", entry.config)])
+        self.config = vectors.config_of(f"{vectors.path / NAME}, case {entry.name}", entry)
 
     @cached_property
     def method(self) -> Method:
@@ -91,9 +137,7 @@ class VectorCase:
         """A tap or stimulus, as int64 of (frames, ...)."""
         if name not in self.method.signals:
             raise unknown("tap", name, self.method.signals)
-        formats = self._vectors.manifest.formats
-        kind = "npy" if "npy" in formats else formats[0]
-        path = self._vectors.checked(f"{self.name}/{name}.{EXTENSIONS.get(kind, kind)}")
+        path = self._vectors.checked(self._vectors.file_of(self.name, name))
         values = read_dump(path, self.method.signals[name].format).values
         if values.size != math.prod(shape := self.shape(name)):
             raise DspModelError(f"{path}: has {values.size} words, but the manifest gives {shape}")
@@ -124,15 +168,19 @@ class Provenance(TypedDict):
     sha256: str
     command: str
     config: dict[str, Any]
+    method: NotRequired[str]
+    """The pipeline's file, if the user named it."""
 
 
 def provenance(vectors: VectorSet) -> Provenance:
-    return {
+    source = vectors.method.source
+    record: Provenance = {
         "path": str(vectors.path),
         "sha256": manifest_hash(vectors),
         "command": vectors.manifest.command,
         "config": vectors.manifest.config,
     }
+    return {**record, "method": source} if source else record
 
 
 def _unix_hash(path: Path) -> str:

@@ -7,18 +7,18 @@ from pathlib import Path
 import numpy as np
 
 from dspmodel.config import Config, build
-from dspmodel.fixed import Format
+from dspmodel.errors import DspModelError
+from dspmodel.fixed import Array, Format
 from dspmodel.frame import Size
 from dspmodel.io.dumps import EXTENSIONS, open_writer
 from dspmodel.output import output_folder, progress, sha256
 from dspmodel.pipeline.method import Case
 from dspmodel.pipeline.runner import ModelBackend
-from dspmodel.pipeline.taps import INPUT, Constant
+from dspmodel.pipeline.taps import INPUT, Constant, Tap
 from dspmodel.vectors import manifest
-from dspmodel.vectors.manifest import CaseEntry, FileEntry, Manifest
+from dspmodel.vectors.declared import declaration_of
+from dspmodel.vectors.manifest import SCALAR, SCALARS, CaseEntry, FileEntry, Manifest
 from dspmodel.vectors.packages import packages
-
-SCALAR = Format(32, signed=True)
 
 
 def write_set(
@@ -34,15 +34,19 @@ def write_set(
         for config, case in progress(cases, unit="case"):
             if not entries:
                 base, constants = config, build(config).constants
+                declared = declaration_of(build(config))
                 writer.constants("", constants)
             name = manifest.case_name(case.name, {entry.name for entry in entries})
             own = config.updated(case.changes)
             entries.append(writer.case(name, case, own))
+            if (own_declared := declaration_of(build(own))) != declared:
+                entries[-1].declaration = own_declared
             if (own_constants := build(own).constants) != constants:
                 writer.constants(f"{name}/", own_constants)
         record = Manifest(
             command=command,
             config=base.to_dict(),
+            declaration=declared,
             formats=list(formats),
             scalars=[constant.name for constant in constants if isinstance(constant.value, int)],
             cases=entries,
@@ -54,6 +58,16 @@ def write_set(
 def write_constants(folder: Path, constants: Sequence[Constant], formats: Sequence[str]) -> None:
     """Write just the memory files and packages that stand at the top of a set."""
     _Writer(folder, formats).constants("", constants)
+
+
+def _check_format(tap: Tap, words: Array, where: str) -> None:
+    """A file would keep only the low bits of such a word, and a port would be held to those."""
+    low, high = tap.format.min, tap.format.max
+    if words.size and not low <= words.min() <= words.max() <= high:
+        word = words.min() if words.min() < low else words.max()
+        raise DspModelError(
+            f"{where}: {tap.name} is {word}, outside {low}..{high}, the words of {tap.format}"
+        )
 
 
 class _Writer:
@@ -75,6 +89,8 @@ class _Writer:
                         for shape in [tap.shape(size)]
                         for kind, path in self._paths(f"{name}/{tap.name}", self.formats)
                     ]
+                for tap in method.signals.values():
+                    _check_format(tap, signals[tap.name], f"case {name}, frame {count}")
                 for signal, file in files:
                     file.write(signals[signal])
                 count += 1
@@ -93,7 +109,7 @@ class _Writer:
         """Memory files are always written for `$readmemh`, beside the set's own formats."""
         formats = list(dict.fromkeys(["memh", *self.formats]))
         scalars = tuple(item.value for item in constants if isinstance(item.value, int))
-        for table in (Constant("scalars", SCALAR, scalars, ""), *constants):
+        for table in (Constant(SCALARS, SCALAR, scalars, ""), *constants):
             if isinstance(table.value, tuple):
                 for kind, path in self._paths(prefix + table.name, formats):
                     with open_writer(path, kind, table.format, (len(table.value),)) as file:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dspmodel.config import MethodLike
 from dspmodel.errors import DspModelError
 from dspmodel.output import progress
 from dspmodel.vectors import VectorCase, VectorSet, open_vectors
@@ -32,16 +33,18 @@ def verify_port(
     tolerance: int | Mapping[str, int] = 0,
     diagnose: bool = True,
     shrink: str | os.PathLike[str] | None = None,
+    method: MethodLike | None = None,
 ) -> Verdict:
     """Check a port, such as `Dumps("out")` or `CPort(["port.c"])`, against a vector set.
 
     `cases`, `taps` and `stage` narrow the check. A stage is fed its own golden inputs, or those in
     `start` from further back. `tolerance` is in last bits, for every picture or by tap. A failure
-    that has been shrunk to a tiny case is saved as a vector set in the folder `shrink`.
+    that has been shrunk to a tiny case is saved as a vector set in the folder `shrink`. For the set
+    of a pipeline, diagnosis needs that pipeline, or its file, as `method`.
     """
     if not isinstance(port, Port):
         raise DspModelError(f"a port is such as Dumps(folder) or CPort(files), not {port!r}")
-    vectors = vectors if isinstance(vectors, VectorSet) else open_vectors(vectors)
+    vectors = open_vectors(vectors, method)
     scope = Scope.of(cases, taps, stage, start, tolerance)
     selected = scope.select(vectors)
     verdict = Verdict(vectors, scope, problems=_damage(vectors, ""), untried=port.untried)
@@ -58,7 +61,10 @@ def verify_port(
             evidence.append(seen)
         verdict.port = port.describe()
         _illustrate(verdict, evidence, port)
-        if diagnose and verdict.first:
+        if diagnose and verdict.first and not vectors.has_model:
+            advice = "Diagnosis needs the model: name the pipeline's file with --method FILE.py."
+            verdict.diagnosis = Diagnosis(pattern=advice)
+        elif diagnose and verdict.first:
             save_to = None if shrink is None else Path(shrink)
             verdict.diagnosis = _diagnose(evidence, verdict.first, port, save_to)
     return verdict

@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 
 from dspmodel import __version__
 from dspmodel.command import command_line
+from dspmodel.config import MethodLike
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.output import progress
@@ -68,9 +69,14 @@ class Qualification:
         }
 
 
-def qualify(vectors: str | os.PathLike[str] | VectorSet) -> Qualification:
-    """Replay every fault on a vector set, judging by the required outputs alone."""
-    vectors = vectors if isinstance(vectors, VectorSet) else open_vectors(vectors)
+def qualify(
+    vectors: str | os.PathLike[str] | VectorSet, *, method: MethodLike | None = None
+) -> Qualification:
+    """Replay every fault on a vector set, judging by the required outputs alone.
+
+    The set of a pipeline needs that pipeline, or its file, as `method`.
+    """
+    vectors = open_vectors(vectors, method)
     vectors.check()
     cases = sorted(vectors.cases, key=lambda case: case.size.height * case.size.width)
     catalogues = Catalogue.for_each(case.method for case in cases)
@@ -118,7 +124,7 @@ def present(record: QualifyRecord, most: int | None = 200) -> Section:
         details=[Table("", [{"fate": f"{fate:10}", "faults": line} for fate, line in rows])],
         gaps=[gap] * bool(survived) + ["Faults outside the catalogue were not tried."],
         closing=[f"{summary}."],
-        command=command_line("qualify", path),
+        command=command_line("qualify", path, method=record["vectors"].get("method")),
     )
 
 

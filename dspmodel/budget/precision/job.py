@@ -78,7 +78,7 @@ def budget_precision(
     with ExitStack() as stack:
         if output and chosen:
             scratch = stack.enter_context(output_file(Path(output)))
-            scratch.write_text(to_toml(chosen), encoding="utf-8")
+            scratch.write_text(to_toml(chosen, Path(output).parent), encoding="utf-8")
         if worst and found:
             remake = command_line("budget precision", config, worst="worst")
             write_set(Path(worst), [(config, found.case(method))], command=remake)

@@ -23,14 +23,16 @@ RAW_SUFFIXES = frozenset({".raw", ".bin", ".gray", ".y", ".y8", ".y16"})
 FRAME_SUFFIXES = STILL_SUFFIXES | VIDEO_SUFFIXES | {".npy"}
 
 
-def open_source(path: Path, raw: RawLayout | None = None, colour: bool = False) -> Source:
+def open_source(
+    path: Path, raw: RawLayout | None = None, colour: bool = False, signed: bool = False
+) -> Source:
     """Read a file's header. `raw` describes any file that is not named as an image or video."""
     suffix = path.suffix.lower()
     start = first_bytes(path, 16)
     if not start:
         raise DspModelError(f"{path}: is empty")
     if raw and suffix not in FRAME_SUFFIXES:
-        return open_raw(path, raw)
+        return open_raw(path, raw, signed)
     if suffix in RAW_SUFFIXES:
         raise DspModelError(
             f"{path}: raw frames have no header; give their size and depth, as in --raw 640x512:14"

@@ -36,8 +36,8 @@ class RawLayout:
         return f"{self.width}x{self.height}:{self.bits}{':be' if self.big_endian else ''}"
 
 
-def open_raw(path: Path, layout: RawLayout) -> Source:
-    """The file's length gives the number of frames."""
+def open_raw(path: Path, layout: RawLayout, signed: bool = False) -> Source:
+    """The file's length gives the number of frames. A sign may be extended or not."""
     dtype = np.dtype("u1" if layout.bits <= 8 else ">u2" if layout.big_endian else "<u2")
     length = layout.height * layout.width * dtype.itemsize
     count, spare = divmod(path.stat().st_size, length)
@@ -58,9 +58,17 @@ def open_raw(path: Path, layout: RawLayout) -> Source:
                         path,
                         replace(layout, big_endian=not layout.big_endian),
                     )
+                if signed:
+                    words = _with_sign(words, layout.bits)
                 yield words.reshape(layout.height, layout.width)
 
     return Source(path, layout.height, layout.width, layout.bits, count, decode)
+
+
+def _with_sign(words: Array, bits: int) -> Array:
+    """A word that is too wide either way stays so."""
+    extended = words.view(f"i{words.itemsize}").astype(np.int32)
+    return np.where(words >> (bits - 1) == 1, words.astype(np.int32) - (1 << bits), extended)
 
 
 def looks_swapped(words: Array) -> bool:

@@ -9,11 +9,8 @@ from numpy.typing import ArrayLike
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
 from dspmodel.methods.common.method import Windowed
-from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.method import LARGE, Case
 from dspmodel.pipeline.noise import integers
-
-LARGE = 128 * 128
-"""Above this many pixels a case keeps only the frames that its purpose needs."""
 
 
 @dataclass(frozen=True)

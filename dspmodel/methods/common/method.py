@@ -22,8 +22,7 @@ _GREY_BITS = 8
 class Windowed(Method):
     settings: Settings
 
-    @classmethod
-    def settle(cls, given: Mapping[str, Any], first: Frame) -> Mapping[str, Any]:
+    def settle(self, given: Mapping[str, Any], first: Frame) -> Mapping[str, Any]:
         """The input's depth, and for deep input a window from its least to its greatest count."""
         bits = given.get("input.bits", max(first.bits, _GREY_BITS))
         if bits <= _GREY_BITS:

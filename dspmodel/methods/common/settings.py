@@ -1,10 +1,9 @@
 """The settings that the built-in methods share."""
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from dspmodel.fixed import Rounding
 from dspmodel.pipeline import settings as core
 from dspmodel.pipeline.settings import AUTOMATIC, Section
 
@@ -51,7 +50,9 @@ class Input(Section):
 class Precision(Section):
     """Word lengths and rounding."""
 
-    rounding: Rounding = Field(default="half_up", description='"half_up", "floor" or "half_even"')
+    rounding: Literal["half_up", "floor", "half_even"] = Field(
+        default="half_up", description='"half_up", "floor" or "half_even"'
+    )
 
 
 class TablePrecision(Precision):

@@ -82,10 +82,10 @@ class Enhancer(Windowed):
 
         return faults(self)
 
-    def proof(self) -> Proof:
+    def proof(self, input_error: tuple[float, float] = (0.0, 0.0)) -> Proof:
         from dspmodel.methods.enhancer.bounds.proof import prove
 
-        return prove(self.settings, self.coefficients)
+        return prove(self.settings, self.coefficients, input_error)
 
     def operations(self) -> float:
         """A step is 4 and a low-pass 8; the window, both gains, the sum and M_f's count make 20."""

@@ -2,11 +2,12 @@
 
 A site is a dotted path: a tap's stage (`lowpass`), an operation in it (`lowpass.round_shift`), the
 word that holds its result (`lowpass.word`), its way out to the bench (`lowpass.out`), or a signal
-of the stimulus as it is read (`input`). Patterns over sites are those of `fnmatch`.
+of the stimulus as it is read (`input`). Patterns over sites are those of `fnmatch`, and
+one that starts with `!` excludes.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any, Literal
@@ -51,7 +52,10 @@ class Fault:
     lags: Mapping[str, int] = field(default_factory=dict)
     """Stimulus that is not loaded, but is what the port measured this many frames before."""
     equivalent: str | None = None
-    """The argument, if there is one, that it can change no required output under this config."""
+    """The argument, if there is one, that it can change no required output under this config.
+
+    A fault with no sites or lags only carries the argument, for the ids that match its own.
+    """
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,20 @@ Declaration = Fault | FaultModel | Group | Domain
 
 
 def matches(site: str, patterns: Iterable[str]) -> bool:
-    return any(fnmatchcase(site, pattern) for pattern in patterns)
+    met = [pattern for pattern in patterns if fnmatchcase(site, pattern.removeprefix("!"))]
+    return bool(met) and not any(pattern.startswith("!") for pattern in met)
+
+
+def confined(declaration: Declaration, foreign: Iterable[str]) -> Declaration:
+    """The same, kept out of the stages of another method that is chained to its own."""
+    barred = [f"!{tap}[.:]*" for tap in foreign]
+    if isinstance(declaration, FaultModel):
+        return replace(declaration, fits=[*declaration.fits, *barred])
+    if isinstance(declaration, Group | Domain):
+        return replace(declaration, patterns=[*declaration.patterns, *barred])
+    if declaration.sites or declaration.lags:
+        return declaration
+    return replace(declaration, id=" ".join([declaration.id, *barred, "!everywhere:*"]))
 
 
 def word(values: Array) -> Array:
@@ -109,9 +126,3 @@ def word(values: Array) -> Array:
 def hook_of(sites: Mapping[str, Operation]) -> Hook:
     """Replay wrong operations that need nothing from other signals or frames."""
     return lambda site, right: partial(sites[site], Site(right)) if site in sites else right
-
-
-def wrap(values: Any, bits: int, signed: bool = True) -> Any:
-    """What is left of values in a word of `bits` bits."""
-    offset = signed << (bits - 1)
-    return ((values + offset) & ((1 << bits) - 1)) - offset

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from dspmodel.fixed import Array, Rounding, round_shift
-from dspmodel.pipeline.faults import FaultModel, Site, wrap
+from dspmodel.fixed import Array, Rounding, round_shift, wrap
+from dspmodel.pipeline.faults import FaultModel, Site
 
 _SHIFT = ("*.round_shift",)
 _PRODUCT = ("*.multiply",)

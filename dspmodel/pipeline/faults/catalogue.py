@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -49,23 +48,20 @@ class Catalogue:
     def equivalence(self, fault: Fault) -> str | None:
         """Why no input can make the fault change a required output; None if that is not known."""
         for argued in (fault, *self._arguments):
-            if argued.equivalent and (argued is fault or fnmatchcase(fault.id, argued.id)):
+            if argued.equivalent and (argued is fault or matches(fault.id, argued.id.split())):
                 return argued.equivalent
         if fault.needs != "operands" or fault.lags:
             return None
         # No domain's result changes, so in data-flow order no operand ever leaves its domain.
-        covering = {
-            n: {site for site in fault.sites if matches(site, domain.patterns)}
-            for n, domain in enumerate(self._domains)
-        }
-        used = [n for n, sites in covering.items() if sites]
-        if set().union(*covering.values()) != set(fault.sites):
-            return None
-        if not all(self._unchanged(n, fault) for n in used):
-            return None
-        return "the same result for " + "; ".join(
-            dict.fromkeys(self._domains[n].about for n in used)
-        )
+        left, about = set(fault.sites), []
+        covered = [{s for s in left if matches(s, domain.patterns)} for domain in self._domains]
+        for number, sites in enumerate(covered):
+            if not left <= set().union(*covered[number:]):
+                return None
+            if sites & left and self._unchanged(number, fault):
+                left -= sites
+                about.append(self._domains[number].about)
+        return None if left else "the same result for " + "; ".join(dict.fromkeys(about))
 
     def _unchanged(self, number: int, fault: Fault) -> bool:
         run, alu = self._domains[number].run, Alu(self.method.rounding(INPUT))

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from dspmodel.fixed import Array
-from dspmodel.pipeline.faults import Fault, Needs, Site, wrap
-from dspmodel.pipeline.taps import Tap
+from dspmodel.fixed import Array, wrap
+from dspmodel.pipeline.faults import Fault, Needs, Site
+from dspmodel.pipeline.taps import INPUT, Tap
 
 
 @dataclass(frozen=True)
@@ -135,9 +135,10 @@ def _byte_orders(taps: Sequence[Tap]) -> Iterator[Move]:
 
 
 def input_faults(tap: Tap) -> Iterator[Fault]:
+    is_flag = tap.format.bits == 1 and tap.name != INPUT  # which is the same flag as -1 or 256
     moves = [
         *_either_way(_read_with_stride, "reading"),
-        *_byte_orders([tap]),
+        *(() if is_flag else _byte_orders([tap])),
         *(move for move in delays(pixels=1) if move.name.endswith("frame_zero")),
         *(move for move in delays(pixels=-1) if move.name.endswith("frame_zero")),
         _plain(
@@ -145,14 +146,20 @@ def input_faults(tap: Tap) -> Iterator[Fault]:
             "exchanging the width and height of {what}",
             lambda v: v.reshape(v.swapaxes(0, 1).shape),
         ),
-        Move(
-            "signed",
-            "reading {what} as signed",
-            lambda at, tap, values: wrap(values, tap.format.bits),
-            "operands",
-        ),
     ]
-    return (move.fault(tap.name, "the input", {tap.name: tap}) for move in moves)
+    bits, signed = tap.format.bits, tap.format.signed
+    if not is_flag:
+        name = "unsigned" if signed else "signed"
+        moves.append(
+            _plain(
+                name,
+                f"reading {{what}} as {name}",
+                partial(wrap, bits=bits, signed=not signed),
+                "operands",
+            )
+        )
+    what = "the input" if tap.name == INPUT else tap.name
+    return (move.fault(tap.name, what, {tap.name: tap}) for move in moves)
 
 
 def output_faults(name: str, what: str, taps: Sequence[Tap], lag: int = 0) -> Iterator[Fault]:

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from dspmodel.fixed import Alu, Array
-from dspmodel.pipeline.faults import Fault, Site, wrap
+from dspmodel.fixed import Alu, Array, wrap
+from dspmodel.pipeline.faults import Fault, Site
 from dspmodel.pipeline.faults.layout import Move, delays, input_faults, output_faults
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import Tap
@@ -39,7 +39,7 @@ def _words(tap: Tap) -> Iterator[Fault]:
         narrow = {site: lambda at, values: wrap(values, bits - 1, signed)}
         text = f"holding {tap.name} in a word one bit too narrow"
         yield Fault(f"{tap.name}:narrow", text, narrow, "operands")
-    if not tap.statistic:
+    if not tap.statistic and (bits > 1 or tap.required):  # a flag is the same flag as -1
         other = {site: lambda at, values: wrap(values, bits, not signed)}
         text = f"reading {tap.name} as {'unsigned, which loses its sign' if signed else 'signed'}"
         yield Fault(f"{tap.name}:{'un' * signed}signed", text, other, "operands")
@@ -63,7 +63,7 @@ def _misaligned(method: Method, tap: Tap) -> Iterator[Fault]:
         for place, feed in enumerate(tap.feeds)
         if len(tap.feeds) > 1 and not (tap.statistic or method.signals[feed].statistic)
     ]
-    if tap.frame_store:
+    if tap.frame_store and not tap.statistic:
         arguments.append((len(tap.feeds), "history", ["late_1_pixel_frame_zero", *within]))
     for place, what, names in arguments:
         for move in map(moves.__getitem__, names):

@@ -12,7 +12,6 @@ from dspmodel.fixed import Array
 from dspmodel.frame import Size
 from dspmodel.pipeline.method import Case
 from dspmodel.pipeline.runner import ModelBackend
-from dspmodel.pipeline.taps import INPUT
 from dspmodel.vectors.writer import write_set
 from dspmodel.verify.evidence import Evidence, Place, Shrunk
 from dspmodel.verify.ports.base import Port
@@ -25,6 +24,7 @@ _PRINTED = 16
 @dataclass(frozen=True)
 class _Failure:
     frames: Array
+    """With the input and then each calibration map along a last axis."""
     word: int
     right: int
     given: int
@@ -51,13 +51,24 @@ def shrink(evidence: Evidence, first: Place, port: Port, save_to: Path | None) -
         return None
     if save_to:
         purpose = f"A piece of the case {first.case} on which a port got {first.tap} wrong."
-        write_set(save_to, [(evidence.case.config, Case("shrunk", purpose, best.frames))])
+        write_set(save_to, [(evidence.case.config, _case(evidence, best.frames, purpose))])
     return Shrunk(_sentence(evidence, first.tap, best), save_to)
+
+
+def _pictures(evidence: Evidence) -> list[str]:
+    return [tap.name for tap in evidence.job.method.stimulus if not tap.statistic]
+
+
+def _case(evidence: Evidence, frames: Array, purpose: str = "") -> Case:
+    maps = {name: frames[0, ..., n] for n, name in enumerate(_pictures(evidence)) if n}
+    return Case("shrunk", purpose, frames[..., 0], maps=maps)
 
 
 def _around(evidence: Evidence, first: Place) -> Iterator[Array]:
     """Ever larger windows on the wrong word: alone, with the frame before, and from reset."""
-    frames = evidence.case.load(INPUT)[: first.frame + 1]
+    frames = np.stack(
+        [evidence.case.load(name)[: first.frame + 1] for name in _pictures(evidence)], -1
+    )
     tap, (height, width) = evidence.job.method.signals[first.tap], evidence.job.size
     row, column = height - 1, width - 1
     if not tap.statistic:
@@ -86,7 +97,7 @@ def _run(evidence: Evidence, name: str, port: Port, frames: Array) -> _Failure |
     """A port that crashes, or refuses the size, is not showing the same failure."""
     job = evidence.job
     try:
-        run = list(ModelBackend(job.method).run({INPUT: pixels} for pixels in frames))
+        run = list(ModelBackend(job.method).run(_case(evidence, frames).stimuli()))
         inputs = {feed: np.array([each[feed] for each in run], np.int64) for feed in job.inputs}
         size = Size(*frames.shape[1:3])
         response = port.run(replace(job, name="shrunk", size=size, frames=len(run), inputs=inputs))
@@ -111,7 +122,12 @@ def _sentence(evidence: Evidence, name: str, failure: _Failure) -> str:
     where += f" of frame {frame}" if count > 1 else ""
     if failure.frames.size > _PRINTED:
         return f"{what}: {where} is {failure.given}, not {failure.right}."
-    pixels = ", then ".join(
-        " / ".join(" ".join(map(str, line.ravel())) for line in each) for each in failure.frames
-    )
+
+    def spelled(picture: Array) -> str:
+        return " / ".join(" ".join(map(str, line.ravel())) for line in picture)
+
+    case = _case(evidence, failure.frames)
+    pixels = ", then ".join(map(spelled, case.frames))
+    for map_name, words in case.maps.items():
+        pixels += f", {map_name} {spelled(words)}"
     return f"{what}: {pixels} gives {where} = {failure.given}, not {failure.right}."

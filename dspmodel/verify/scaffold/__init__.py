@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dspmodel.errors import unknown
 from dspmodel.output import output_folder
-from dspmodel.vectors import open_vectors
+from dspmodel.vectors import VectorSet, open_vectors
 from dspmodel.vectors.writer import write_constants
 from dspmodel.verify.ports.rtl.wiring import Wiring, WiringLike
 from dspmodel.verify.scaffold.c import write_c_bench
@@ -16,7 +16,7 @@ LANGUAGES = ("sv", "vhdl", "c")
 
 
 def write_scaffold(
-    vectors: str | os.PathLike[str],
+    vectors: str | os.PathLike[str] | VectorSet,
     output: str | os.PathLike[str],
     language: str,
     *wiring: WiringLike,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from dspmodel.fixed import Rounding
+from dspmodel.fixed import Rounding, rounding_error
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,11 @@ class Error:
     @classmethod
     def of_rounding(cls, source: str, shift: int, rounding: Rounding, unit: float) -> "Error":
         """What R(v, shift) adds to an integer v, where one step of the result is `unit`."""
-        if shift <= 0:
-            return cls()
-        grain = 2.0**-shift
-        ends = {"floor": (grain - 1, 0.0), "half_up": (grain - 0.5, 0.5), "half_even": (-0.5, 0.5)}
-        return cls.of(source, *ends[rounding]) * unit
+        return (
+            cls.of(source, *map(float, rounding_error(shift, rounding))) * unit
+            if shift > 0
+            else cls()
+        )
 
     def __add__(self, other: "Error") -> "Error":
         parts = dict(self.parts)

@@ -24,8 +24,13 @@ _WHITE = 255
 """A grey and its ideal differ by at most this, and a signed tap and its ideal by twice as much."""
 
 
-def prove(settings: EnhancerSettings, c: Coefficients) -> Proof:
+def prove(
+    settings: EnhancerSettings, c: Coefficients, input_error: tuple[float, float] = (0.0, 0.0)
+) -> Proof:
     analysis = _Analysis(settings, c)
+    if any(input_error):  # the window clamps, which makes no error larger
+        slope = _WHITE / (c.window.white - c.window.black)
+        analysis.window_error += Error.of("the stages in front", *input_error) * slope
     errors, bounds = analysis.errors(), {}
     for name, (low, high) in analysis.ranges().items():
         error = errors.get(name)

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from dspmodel.fixed import Alu, Array, round_shift
+from dspmodel.fixed import Alu, Array, round_shift, wrap
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.curves import curve
 from dspmodel.methods.enhancer.filters import Filter
 from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.settings import Curve, EnhancerSettings
-from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Site, wrap
+from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Site
 
 
 def declarations(c: Coefficients, settings: EnhancerSettings) -> Iterator[Declaration]:

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from dspmodel.fixed import Alu, Array, round_shift
+from dspmodel.fixed import Alu, Array, round_shift, wrap
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.filters import Filter, Step
-from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Needs, Site, wrap
+from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Needs, Site
 
 _MAIN = ("row_lowpass.*", "lowpass.*")
 _ROWS = ("row_lowpass.*", "*.rows.*")

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from dspmodel.fixed import Alu, Array
+from dspmodel.fixed import Alu, Array, wrap
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.statistics import BINS
-from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Site, wrap
+from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Site
 
 _HISTOGRAMS = ["*.histogram"]
 _STRICT = "comparing with > in place of >= in the divider"

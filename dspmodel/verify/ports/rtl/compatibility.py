@@ -4,7 +4,7 @@ import json
 import shlex
 from collections.abc import Collection
 
-from dspmodel.config import build, flatten
+from dspmodel.config import flatten
 from dspmodel.frame import as_size
 from dspmodel.vectors import VectorSet
 from dspmodel.verify.ports.base import Job, upstream
@@ -29,7 +29,7 @@ def incompatibility(
         reasons[reason] = ["--set", "statistics=previous"]
     taken = {*wiring.placeholders(), *(role(job, n) for n in loaded)}
     taken |= {role(job, signal.name) for signal in plan.static}
-    usual = {constant.name: constant.value for constant in build(vectors.config).constants}
+    usual = {constant.name: constant.value for constant in vectors.method.constants}
     changed = [c.name for c in job.method.constants if c.value != usual.get(c.name)]
     if fixed := [name for name in changed if role(job, name) not in taken]:
         reasons[f"has {', '.join(fixed)} fixed, which this case changes"] = _pinning(vectors, job)

@@ -1,0 +1,134 @@
+"""A pipeline with a built-in method after it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, ClassVar
+
+from dspmodel.fixed import Array, Rounding
+from dspmodel.frame import Frame, Size
+from dspmodel.pipeline.accuracy import Bound, Cost, Proof
+from dspmodel.pipeline.faults import Declaration, confined
+from dspmodel.pipeline.graph.method import ASSUMES, Traced
+from dspmodel.pipeline.method import Case, Method, Stage
+from dspmodel.pipeline.runner import ModelBackend
+from dspmodel.pipeline.settings import Section, Settings
+from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap
+from dspmodel.pipeline.view import Chart, Colour, Panel, View, Viewer
+
+
+class Chained(Method):
+    """The tail is given the front's last stage as its input, and knows nothing else of it."""
+
+    front_class: ClassVar[type[Traced]]
+    tail_class: ClassVar[type[Method]]
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.front, self.tail = self.front_class(settings), self.tail_class(settings)
+        self.joint = self.front.picture
+
+    def settle(self, given: Mapping[str, Any], first: Frame) -> Mapping[str, Any]:
+        (signals,) = ModelBackend(self.front).run([{INPUT: first.pixels}])
+        return self.tail.settle(
+            {**self.implied, **given}, replace(first, pixels=signals[self.joint])
+        )
+
+    @property
+    def precision(self) -> Section:
+        return self.tail.precision
+
+    @cached_property
+    def stimulus(self) -> Sequence[Tap]:
+        return [*self.front.stimulus, *(tap for tap in self.tail.stimulus if tap.name != INPUT)]
+
+    @cached_property
+    def taps(self) -> Sequence[Tap]:
+        def joined(tap: Tap) -> Tap:
+            return replace(tap, feeds=tuple(self.joint if f == INPUT else f for f in tap.feeds))
+
+        return [*self.front.taps, *map(joined, self.tail.taps)]
+
+    @cached_property
+    def constants(self) -> Sequence[Constant]:
+        return [*self.front.constants, *self.tail.constants]
+
+    @cached_property
+    def stages(self) -> Mapping[str, Stage]:
+        return {**self.front.stages, **self.tail.stages}
+
+    def maps(self, size: Size) -> Signals:
+        return self.front.maps(size)
+
+    def rounding(self, tap: str) -> Rounding:
+        return (self.front if tap in self.front.stages else self.tail).rounding(tap)
+
+    def ideal(self, stimulus: Signals, last: Signals | None) -> Signals:
+        front = self.front.ideal(stimulus, last)
+        return {**front, **self.tail.ideal({**stimulus, INPUT: front[self.joint]}, last)}
+
+    def suite(self, name: str, size: Size | None) -> Iterable[Case]:
+        from dspmodel.pipeline.graph.suites import suite
+
+        return suite(self, self.front, name, size, self.tail.suite(name, size))
+
+    def faults(self) -> Iterator[Declaration]:
+        yield from (confined(each, self.tail.stages) for each in self.front.faults())
+        yield from (confined(each, self.front.stages) for each in self.tail.faults())
+
+    def proof(self, input_error: tuple[float, float] = (0.0, 0.0)) -> Proof:
+        from dspmodel.pipeline.graph.worst import hard_inputs
+
+        front = self.front.proof().bounds
+        fed = front[self.joint]
+        tail = self.tail.proof(fed.error or (0.0, 0.0))
+        bounds = dict(tail.bounds) if tail else {}
+        for tap in self.tail.taps:
+            if tap.name not in bounds:
+                low, high = (end / 2**tap.format.frac for end in (tap.format.min, tap.format.max))
+                bounds[tap.name] = Bound((low, high), unbounded=f"{self.tail.name} has no proof")
+            elif fed.unbounded:
+                bounds[tap.name] = Bound(bounds[tap.name].range, unbounded=fed.unbounded)
+        recursions = tail.recursions if tail else ()
+        return Proof(
+            ASSUMES, {**front, **bounds}, recursions, partial(hard_inputs, self, self.front)
+        )
+
+    def operations(self) -> float:
+        return self.front.operations() + self.tail.operations()
+
+    def cost(self, size: Size) -> Cost:
+        tail = self.tail.cost(size)
+        return replace(tail, memory_bits=tail.memory_bits + self.front.cost(size).memory_bits)
+
+    def viewer(self) -> Viewer:
+        return _TailViewer(self.tail.viewer(), self.front.viewer(), self.joint)
+
+    def input_panel(self, pixels: Array) -> Panel:
+        return self.front.input_panel(pixels)
+
+
+class _TailViewer(Viewer):
+    """The tail's own view, with the front's required pictures among the files."""
+
+    def __init__(self, tail: Viewer, front: Viewer, joint: str) -> None:
+        self._tail, self._front, self._joint = tail, front, joint
+        self.needs, self.table, self.columns = [*front.needs, *tail.needs], tail.table, tail.columns
+
+    def see(self, signals: Signals) -> View:
+        view = self._tail.see(self._fed(signals))
+        return replace(view, pictures={**self._front.see(signals).pictures, **view.pictures})
+
+    def palette(self, stem: str) -> Sequence[Colour] | None:
+        return self._tail.palette(stem)
+
+    def panels(self, signals: Signals, view: View) -> Sequence[Panel]:
+        own = {stem: each for stem, each in view.pictures.items() if stem not in self._front.needs}
+        tail = self._tail.panels(self._fed(signals), replace(view, pictures=own))
+        return [self._front.panels(signals, view)[-1], *tail]
+
+    def chart(self, signals: Signals) -> Chart | None:
+        return self._tail.chart(self._fed(signals))
+
+    def _fed(self, signals: Signals) -> Signals:
+        return {**signals, INPUT: signals[self._joint]}
