@@ -79,19 +79,23 @@ static int peak(const uint32_t *counts) {
     return best;
 }
 
-void dspmodel_port(int width, int height, int frame) {
-    const int32_t *input = dspmodel_input("input");
+static int16_t window(int32_t count) {
+    count = clamp(count, DSPMODEL_BLACK, DSPMODEL_WHITE) - DSPMODEL_BLACK;
+    count = count * DSPMODEL_WINDOW_GAIN + (1 << DSPMODEL_WINDOW_SHIFT >> 1);
+    return (int16_t)clamp(count >> DSPMODEL_WINDOW_SHIFT, 0, 255 << 7);
+}
+
+void enhance(const int32_t *input, int width, int height) {
     const int32_t *thresholds_in = dspmodel_input("thresholds_in");
     const int32_t mf = *dspmodel_input("mf_in") << 7;
     int32_t *enhanced = dspmodel_output("enhanced"), *levels = dspmodel_output("levels");
     int32_t *probe = dspmodel_output("lowpass"); /* not required, but it helps to find a bug */
-    (void)frame;                                 /* nothing is kept from frame to frame */
 
     memset(greys, 0, sizeof greys);
     memset(bins, 0, sizeof bins);
     for (int row = 0; row < height; row++) {
         for (int column = 0; column < width; column++) {
-            int16_t x = (int16_t)(*input++ << 7);
+            int16_t x = window(*input++);
             int16_t y = lowpass(&low, x, DSPMODEL_K_LOWPASS, row, column);
             int32_t sum = mf + gain(dspmodel_table1, y - mf) + gain(dspmodel_table2, x - y);
             *probe++ = y;
@@ -103,3 +107,10 @@ void dspmodel_port(int width, int height, int frame) {
     *dspmodel_output("mf") = track_mean();
     for (int n = 0; n < LEVELS; n++) dspmodel_output("thresholds")[n] = peak(bins[n]);
 }
+
+#ifndef STAGES_IN_FRONT /* which then call enhance() themselves */
+void dspmodel_port(int width, int height, int frame) {
+    (void)frame; /* nothing is kept from frame to frame */
+    enhance(dspmodel_input("input"), width, height);
+}
+#endif
