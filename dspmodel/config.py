@@ -3,11 +3,12 @@
 import json
 import logging
 import os
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 import numpy as np
 from pydantic import BaseModel, ValidationError
@@ -16,6 +17,7 @@ from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import MAX_BITS, Frame
 from dspmodel.methods import MethodLike as MethodLike
 from dspmodel.methods import method_class, users_method
+from dspmodel.pipeline import departures
 from dspmodel.pipeline.graph.loading import split_source
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.settings import Settings
@@ -24,8 +26,9 @@ log = logging.getLogger(__name__)
 
 DIGEST = "method_sha256"
 """The key under which a recorded config has the hash of a user's pipeline."""
-_FILE_SECTIONS = ("maps",)
-"""Text in these names a file."""
+_NAMED_ITEMS = ("stages", "tables")
+_FILE_KEY = re.compile(r"maps\..*|tables\..*\.file")
+"""Text under such a key names a file."""
 
 
 class Config:
@@ -41,6 +44,11 @@ class Config:
         self._given: dict[str, Any] = {}
         self._origins: dict[str, str] = {}
         self._pipeline: type[Method] | None = None
+        self._tables: dict[str, list[int]] = {}
+        """The words of each table that a file gives, by their key."""
+        if isinstance(values, Config) and not sections:
+            vars(self).update(vars(values))
+            return
         if isinstance(values, Config):
             self._pipeline = values._pipeline
             self._given, self._origins = dict(values._given), dict(values._origins)
@@ -105,7 +113,18 @@ class Config:
         window_only = "input.bits" not in self._given and any(
             key.startswith("input.") for key in self._given
         )
-        self._provisional = self._validate({"input.bits": MAX_BITS} if window_only else {})
+        assumed = {"input.bits": MAX_BITS} if window_only else {}
+        self._provisional = self._validate(assumed)
+        if any(self._provisional.declared()):
+            try:
+                self._tables = departures.read_tables(self._class, self._provisional)
+                self._provisional = self._validate(assumed) if self._tables else self._provisional
+                departures.check(self._class.of(self._provisional))
+            except DspModelError as error:
+                key = re.match(r"[\w.*]*", str(error))[0]  # type: ignore[index]
+                blamed = (origin for name, origin in self._origins.items() if name.startswith(key))
+                origin = ", ".join(dict.fromkeys(blamed))
+                raise DspModelError(f"{origin}: {error}" if origin else str(error)) from None
 
     @cached_property
     def _settings(self) -> Settings:
@@ -136,6 +155,8 @@ class Config:
         schema = self._class.schema
         assumed = {**assumed, **self._class.implied} if "input" in schema.model_fields else {}
         values = {"method": "enhancer", **assumed, **self._named()}
+        for key, words in self._tables.items():
+            values |= {key: words, key.removesuffix("words") + "file": None}
         try:
             return schema.model_validate(nest(values))
         except ValidationError as error:
@@ -146,8 +167,17 @@ class Config:
         blamed = [name for name in self._given if f"{name}.".startswith(f"{key}.") or not key]
         origin = ", ".join(dict.fromkeys(self._origins[name] for name in blamed)) or "config"
         if problem["type"] == "extra_forbidden":
-            keys, leaf = list(_keys(schema)), blamed[0].rpartition(".")[2] if blamed else key
+            keys, leaf = (
+                list(_keys(schema, [*key.split("."), "", ""][1])),
+                blamed[0].rpartition(".")[2] if blamed else key,
+            )
+            keys = [
+                k for k in keys if not k.startswith(_NAMED_ITEMS) or key.startswith(_NAMED_ITEMS)
+            ]
             misplaced = [name for name in keys if name.endswith(f".{leaf}")]
+            misplaced = [
+                name for name in misplaced if name.startswith(key[: -len(leaf)])
+            ] or misplaced
             if len(misplaced) == 1:
                 return DspModelError(
                     f"{origin}: unknown key '{key}': did you mean '{misplaced[0]}'?"
@@ -189,6 +219,12 @@ def recorded(origin: str, values: Mapping[str, Any], method: MethodLike | None =
     return layered([("--method", {"method": config._class}), (origin, values)])
 
 
+def without(config: Config, prefix: str) -> Config:
+    """This config, less a key or all that lie below it."""
+    kept = {k: v for k, v in config._given.items() if not f"{k}.".startswith(f"{prefix}.")}
+    return Config({**kept, "method": config._class} if config._pipeline else kept)
+
+
 def named(config: Config) -> dict[str, Any]:
     """The dotted keys that the config or its preset names, as against those left to defaults."""
     return config._named()
@@ -208,7 +244,7 @@ def flags(config: Config) -> list[str]:
 
 def open_method(config: Config) -> Method:
     """The method before any frame has settled the input's depth and window."""
-    return config._class(config._provisional)
+    return config._class.of(config._provisional)
 
 
 def open_settings(config: Config) -> Settings:
@@ -218,7 +254,7 @@ def open_settings(config: Config) -> Settings:
 def build(config: ConfigLike = None) -> Method:
     """The method with these settings."""
     config = Config(config)
-    return config._class(config._settings)
+    return config._class.of(config._settings)
 
 
 def fit(config: Config, first: Frame) -> Config:
@@ -240,7 +276,7 @@ def read_config(path: Path) -> dict[str, Any]:
 
 def names_file(key: str, value: object) -> bool:
     is_source = key == "method" and split_source(str(value)) is not None
-    return isinstance(value, str) and (is_source or key.partition(".")[0] in _FILE_SECTIONS)
+    return isinstance(value, str) and (is_source or bool(_FILE_KEY.fullmatch(key)))
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -286,9 +322,12 @@ def _plain(value: Any) -> Any:
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def _keys(schema: type[BaseModel], prefix: str = "") -> Iterator[str]:
+def _keys(schema: type[BaseModel], item: str, prefix: str = "") -> Iterator[str]:
+    """`item` is the name of a stage or a table, for the keys that each of those has."""
     for name, field in schema.model_fields.items():
         if isinstance(field.default, BaseModel):
-            yield from _keys(type(field.default), f"{prefix}{name}.")
+            yield from _keys(type(field.default), item, f"{prefix}{name}.")
+        elif name in _NAMED_ITEMS and not prefix:
+            yield from _keys(get_args(field.annotation)[1], item, f"{name}.{item}.")
         else:
             yield prefix + name

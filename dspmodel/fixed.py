@@ -115,6 +115,8 @@ class Alu:
     rounding: Rounding
     hook: Hook = faultless
     site: str = ""
+    narrowing: tuple[int, Rounding] | None = None
+    """How many low bits a recursion's state is kept without, and how they are rounded off."""
 
     def at(self, name: str) -> "Alu":
         """The unit for one part of this site."""
@@ -130,6 +132,12 @@ class Alu:
     def floor(self, value: Array, shift: int) -> Array:
         """A plain arithmetic shift, whatever the configured rounding."""
         return self.op(round_shift)(value, shift, "floor")
+
+    def state(self, value: Array) -> Array:
+        """A recursion's last result, as it was kept."""
+        if self.narrowing is None:
+            return value
+        return self.at("state").op(round_shift)(value, *self.narrowing) << self.narrowing[0]
 
     def clamp(self, value: Array, low: int, high: int) -> Array:
         return self.op(clamp)(value, low, high)

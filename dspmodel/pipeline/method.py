@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
-from dspmodel.fixed import Array, Rounding
+from dspmodel.fixed import Alu, Array, Hook, Rounding, faultless
 from dspmodel.frame import Frame, Size
 from dspmodel.pipeline.accuracy import Cost, Proof
-from dspmodel.pipeline.faults import Declaration
+from dspmodel.pipeline.faults import Declaration, Fault
 from dspmodel.pipeline.settings import Section, Settings
 from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap
 from dspmodel.pipeline.view import Panel, Viewer
@@ -60,6 +60,8 @@ class Method(ABC):
     """How `--method` names it, if not by its name: a user's file."""
     digest: ClassVar[str | None] = None
     """The hash of a user's definition, which its name does not pin down."""
+    any_rounding: ClassVar[bool] = False
+    """Whether its arguments of equivalence hold however each R is declared to round."""
     implied: ClassVar[Mapping[str, Any]] = {}
     """Settings that follow from its definition, by dotted key."""
     ideal_keys: ClassVar[tuple[str, ...]] = ()
@@ -75,6 +77,11 @@ class Method(ABC):
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Method":
+        """The method that these settings make, with all their departures."""
+        return cls(settings)
 
     def settle(self, given: Mapping[str, Any], first: Frame) -> Mapping[str, Any]:
         """Settings that the first frame decides. `given` are the keys that the user named."""
@@ -117,6 +124,31 @@ class Method(ABC):
     @abstractmethod
     def rounding(self, tap: str) -> Rounding:
         """How a stage rounds."""
+
+    def alu(self, tap: str, hook: Hook = faultless) -> Alu:
+        """The unit that a stage works with."""
+        return Alu(self.rounding(tap), hook, tap)
+
+    def fed(self, tap: Tap, alu: Alu, feeds: Sequence[Array]) -> Sequence[Array]:
+        """A stage's feeds, in the formats that it works in."""
+        return feeds
+
+    @property
+    def recursions(self) -> frozenset[str]:
+        """The stages that keep state, which `state_frac_bits` may narrow."""
+        return frozenset()
+
+    @property
+    def tables(self) -> Sequence[str]:
+        """The constants that `[tables]` may replace."""
+        return ()
+
+    @cached_property
+    def declared_faults(self) -> Sequence[Fault]:
+        """Those that the config takes as `departures`. The model has them."""
+        from dspmodel.pipeline.faults.declared import looked_up
+
+        return looked_up(self) if self.settings.departures else ()
 
     @abstractmethod
     def ideal(self, stimulus: Signals, last: Signals | None) -> Signals:

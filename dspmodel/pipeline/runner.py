@@ -1,13 +1,13 @@
 """Running a method: its bit-accurate model, its ideal, or a back end of its own."""
 
 import pkgutil
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from typing import cast
 
 import numpy as np
 
 from dspmodel.errors import DspModelError, unknown
-from dspmodel.fixed import Alu, Array, Hook, faultless
+from dspmodel.fixed import Array, Hook, faultless
 from dspmodel.pipeline.backend import Backend
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import Signals, Tap
@@ -17,10 +17,10 @@ def run_stage(
     method: Method, tap: Tap, signals: Signals, last: Signals | None, hook: Hook = faultless
 ) -> Array:
     """One tap from the signals that feed it. The stage as a whole is the site named as the tap."""
-    arguments: list[Array | None] = [np.asarray(signals[name], np.int64) for name in tap.feeds]
+    alu, feeds = method.alu(tap.name, hook), [np.asarray(signals[n], np.int64) for n in tap.feeds]
+    arguments: list[Array | None] = [*method.fed(tap, alu, feeds)]
     if tap.frame_store:
         arguments.append(None if last is None else np.asarray(last[tap.name], np.int64))
-    alu = Alu(method.rounding(tap.name), hook, tap.name)
     return np.asarray(hook(tap.name, method.stages[tap.name])(alu, *arguments))
 
 
@@ -32,6 +32,12 @@ class ModelBackend(Backend):
     ) -> None:
         super().__init__(method, wanted)
         self._hook = hook
+
+    def run(self, stimuli: Iterable[Signals]) -> Iterator[Signals]:
+        from dspmodel.pipeline.faults.declared import run_with_faults
+
+        has_faults = self.method.declared_faults
+        return run_with_faults(self.method, stimuli) if has_faults else super().run(stimuli)
 
     def one_pass(self, stimulus: Signals, last: Signals | None) -> Signals:
         return self.repeat_pass(stimulus, last, {})
@@ -68,7 +74,7 @@ BACKENDS = [*_OF_ANY_METHOD, "c", "native", "c50", "icarus", "verilator"]
 
 
 def backends_for(method: Method) -> list[str]:
-    return [*_OF_ANY_METHOD, *method.backends]
+    return [*_OF_ANY_METHOD, *(() if any(method.settings.declared()) else method.backends)]
 
 
 def open_backend(name: str, method: Method, wanted: Collection[str] | None = None) -> Backend:
@@ -78,9 +84,20 @@ def open_backend(name: str, method: Method, wanted: Collection[str] | None = Non
 def backend_class(name: str, method: Method) -> type[Backend]:
     if name in _OF_ANY_METHOD:
         return _OF_ANY_METHOD[name]
+    if name in BACKENDS:
+        refuse_departures(method, f"the {name} back end")
     if name in method.backends:
         return cast(type[Backend], pkgutil.resolve_name(method.backends[name]))
     if name not in BACKENDS:
         raise unknown("back end", name, BACKENDS)
     others = ", ".join(backends_for(method))
     raise DspModelError(f"the {name} back end does not run {method.name}; these do: {others}")
+
+
+def refuse_departures(method: Method, implementation: str) -> None:
+    """Only the model and the ideal know of them, and nothing may give stock results for them."""
+    if declared := dict(method.settings.declared()):
+        raise DspModelError(
+            f"{implementation} follows the contract, and the config departs from it in "
+            f"{', '.join(declared)}; only the model runs that"
+        )

@@ -1,15 +1,69 @@
 """The settings that every method has. Field descriptions become the comments of `dspmodel init`."""
 
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
 from typing import Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
+
+from dspmodel.fixed import Rounding
 
 AUTOMATIC: dict[str, Any] = {"automatic": True}
 """`json_schema_extra` of a key that is chosen for the user unless the config names it."""
+DEPARTURE: dict[str, Any] = {"departure": True}
+"""That of a key that leaves the contract. At its default it is no part of a recorded config."""
+_MOST_FRAC_BITS = 31
+
+
+def departure(description: str = "", default: Any = None, **limits: Any) -> Any:
+    return Field(default, description=description, json_schema_extra=DEPARTURE, **limits)
 
 
 class Section(BaseModel):
     model_config = ConfigDict(strict=True, extra="forbid", frozen=True, allow_inf_nan=False)
+
+    def declared(self) -> Iterator[tuple[str, Any]]:
+        """Its departures from the contract, by dotted key."""
+        for name, field in type(self).model_fields.items():
+            value = getattr(self, name)
+            parts = value if isinstance(value, dict) else {"": value}
+            for key, part in parts.items():
+                path = f"{name}.{key}".rstrip(".")
+                if isinstance(part, Section):
+                    yield from ((f"{path}.{inner}", each) for inner, each in part.declared())
+                elif field.json_schema_extra == DEPARTURE and value != field.default:
+                    yield path, part
+
+    @model_serializer(mode="wrap")
+    def _without_undeclared(self, dump: SerializerFunctionWrapHandler) -> Any:
+        fields = type(self).model_fields
+        return {
+            name: value
+            for name, value in dump(self).items()
+            if fields[name].json_schema_extra != DEPARTURE or value != fields[name].default
+        }
+
+
+class StageKeys(Section):
+    rounding: Rounding | None = departure("every R in this stage")
+    frac_bits: int | None = departure(
+        "it works, and gives its tap, with this F", ge=0, le=_MOST_FRAC_BITS
+    )
+    state_frac_bits: int | None = departure("fraction bits of what a recursion keeps", ge=0)
+    state_rounding: Rounding | None = departure("how that is narrowed, if not as the stage rounds")
+
+    def narrowing(self, frac_bits: int, rounding: Rounding) -> tuple[int, Rounding] | None:
+        """As `Alu` has it, for a stage of this F and R."""
+        if self.state_frac_bits is None or self.state_frac_bits >= frac_bits:
+            return None
+        return frac_bits - self.state_frac_bits, self.state_rounding or rounding
+
+
+class TableKeys(Section):
+    file: str | None = departure("the entries, from the least index up")
+    words: list[int] | None = departure("the entries, from the least index up", min_length=2)
+    entries: int | None = departure("a power of two: how many are stored", ge=2)
+    interpolate: bool = departure("along straight lines between the stored entries", False)
 
 
 class Settings(Section):
@@ -17,8 +71,19 @@ class Settings(Section):
     """Sections outside the arithmetic contract, which a vector set does not record."""
 
     method: str = Field(default="enhancer", description="the algorithm")
+    departures: list[str] = departure("faults of the catalogue that the design has", [])
+    stages: dict[str, StageKeys] = departure(default={})
+    tables: dict[str, TableKeys] = departure(default={})
 
     @property
     def takes_colour(self) -> bool:
         """Whether frames keep their three planes instead of becoming luma."""
         return False
+
+    def stage(self, name: str) -> StageKeys:
+        """Those of every pattern that it matches, of which a longer one wins, and its name last."""
+        matching = [key for key in self.stages if fnmatchcase(name, key)]
+        keys: dict[str, Any] = {}
+        for key in sorted(matching, key=lambda key: (key == name, len(key), key)):
+            keys |= self.stages[key].declared()
+        return StageKeys.model_construct(**keys)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array, Format
 from dspmodel.frame import Size
 
@@ -56,3 +57,15 @@ class Constant:
     format: Format
     value: int | tuple[int, ...]
     about: str
+    stage: str | None = None
+    """The stage whose fraction bits it follows, if it does."""
+
+
+def check_words(tap: Tap, words: Array, where: str) -> None:
+    """A file would keep only the low bits of such a word, and a port would be held to those."""
+    low, high = tap.format.min, tap.format.max
+    if words.size and not low <= words.min() <= words.max() <= high:
+        word = words.min() if words.min() < low else words.max()
+        raise DspModelError(
+            f"{where}: {tap.name} is {word}, outside {low}..{high}, the words of {tap.format}"
+        )

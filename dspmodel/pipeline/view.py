@@ -1,6 +1,6 @@
 """What a method shows of its taps: pictures, findings and a chart, with no drawing code."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from dspmodel.fixed import Array
@@ -73,3 +73,23 @@ class Viewer:
     def chart(self, signals: Signals) -> Chart | None:
         """For the overview of a frame."""
         return None
+
+
+class Adapted(Viewer):
+    """Another method's viewer, which is shown each frame's signals as that method has them."""
+
+    def __init__(self, viewer: Viewer, adapt: Callable[[Signals], Signals]) -> None:
+        self._viewer, self._adapt = viewer, adapt
+        self.needs, self.table, self.columns = viewer.needs, viewer.table, viewer.columns
+
+    def see(self, signals: Signals) -> View:
+        return self._viewer.see(self._adapt(signals))
+
+    def palette(self, stem: str) -> Sequence[Colour] | None:
+        return self._viewer.palette(stem)
+
+    def panels(self, signals: Signals, view: View) -> Sequence[Panel]:
+        return self._viewer.panels(self._adapt(signals), view)
+
+    def chart(self, signals: Signals) -> Chart | None:
+        return self._viewer.chart(self._adapt(signals))

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
 
 from dspmodel.pipeline.method import Method
-from dspmodel.pipeline.runner import backend_class, open_backend, run_stage
+from dspmodel.pipeline.runner import backend_class, backends_for, open_backend, run_stage
 from dspmodel.pipeline.taps import INPUT, Signals
 from dspmodel.pipeline.view import View, Viewer
 from dspmodel.runs.overlap import read_ahead
@@ -25,7 +25,7 @@ class Seen:
 
 def fastest_backend(method: Method) -> str:
     """The tuned path where it builds and covers the config, or else the model. Both are exact."""
-    native = backend_class("native", method) if "native" in method.backends else None
+    native = backend_class("native", method) if "native" in backends_for(method) else None
     return "native" if native and native.covers(method) else "model"
 
 

@@ -1,7 +1,6 @@
 """The files of a run. Each sink takes one frame at a time and keeps none."""
 
 import csv
-import json
 import shutil
 import zipfile
 from collections.abc import Callable, Iterator
@@ -11,8 +10,7 @@ from typing import IO
 
 import numpy as np
 
-from dspmodel.config import flatten
-from dspmodel.config_text import file_keys
+from dspmodel.config_text import resolved
 from dspmodel.frame import Size
 from dspmodel.io.pictures import VideoWriter, open_video, write_image
 from dspmodel.pipeline.method import Method
@@ -99,10 +97,5 @@ def _word(tap: Tap) -> str:
 
 def write_config(path: Path, method: Method, backend: str) -> None:
     """Every setting as it was run, in a file that `--config` takes."""
-    settings = dict(flatten(method.settings.model_dump(exclude_none=True)))
-    settings |= file_keys(method, Path.absolute)
-    lines = [
-        f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in settings.items()
-    ]
     heading = f"# The resolved config of this run, on the {backend} back end.\n"
-    path.write_text(heading + "".join(lines), encoding="utf-8")
+    path.write_text(heading + resolved(method), encoding="utf-8")

@@ -7,14 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from dspmodel.config import Config, build
-from dspmodel.errors import DspModelError
-from dspmodel.fixed import Array, Format
+from dspmodel.fixed import Format
 from dspmodel.frame import Size
 from dspmodel.io.dumps import EXTENSIONS, open_writer
 from dspmodel.output import output_folder, progress, sha256
 from dspmodel.pipeline.method import Case
 from dspmodel.pipeline.runner import ModelBackend
-from dspmodel.pipeline.taps import INPUT, Constant, Tap
+from dspmodel.pipeline.taps import INPUT, Constant, check_words
 from dspmodel.vectors import manifest
 from dspmodel.vectors.declared import declaration_of
 from dspmodel.vectors.manifest import SCALAR, SCALARS, CaseEntry, FileEntry, Manifest
@@ -60,16 +59,6 @@ def write_constants(folder: Path, constants: Sequence[Constant], formats: Sequen
     _Writer(folder, formats).constants("", constants)
 
 
-def _check_format(tap: Tap, words: Array, where: str) -> None:
-    """A file would keep only the low bits of such a word, and a port would be held to those."""
-    low, high = tap.format.min, tap.format.max
-    if words.size and not low <= words.min() <= words.max() <= high:
-        word = words.min() if words.min() < low else words.max()
-        raise DspModelError(
-            f"{where}: {tap.name} is {word}, outside {low}..{high}, the words of {tap.format}"
-        )
-
-
 class _Writer:
     def __init__(self, folder: Path, formats: Sequence[str]) -> None:
         self.folder = folder
@@ -90,7 +79,7 @@ class _Writer:
                         for kind, path in self._paths(f"{name}/{tap.name}", self.formats)
                     ]
                 for tap in method.signals.values():
-                    _check_format(tap, signals[tap.name], f"case {name}, frame {count}")
+                    check_words(tap, signals[tap.name], f"case {name}, frame {count}")
                 for signal, file in files:
                     file.write(signals[signal])
                 count += 1

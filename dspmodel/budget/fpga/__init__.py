@@ -13,6 +13,7 @@ from dspmodel.config import Config, ConfigLike, build
 from dspmodel.errors import DspModelError, unknown
 from dspmodel.frame import Size, as_size
 from dspmodel.io.frames import RawLayout
+from dspmodel.pipeline.runner import refuse_departures
 from dspmodel.stream import Source, Stream
 from dspmodel.tools import nextpnr, yosys
 from dspmodel.tools.toolchain import version
@@ -59,6 +60,7 @@ def budget_fpga(
     config = stream.config if stream else Config(config)
     size = as_size(size or (stream.size if stream else DEFAULT_SIZE))
     method = build(config)
+    refuse_departures(method, "our RTL")
     if not (design := hardware(method, "fpga")):
         raise DspModelError(f"{method.name} has no RTL that is set up for synthesis")
     core: Core = design(method, size)

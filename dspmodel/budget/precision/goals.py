@@ -8,6 +8,7 @@ from typing import Any, Final
 from dspmodel.budget.precision.floating import decisions
 from dspmodel.budget.precision.measure import span
 from dspmodel.errors import DspModelError, unknown
+from dspmodel.pipeline.departures import proof_of
 from dspmodel.pipeline.method import Method
 
 BASES = ("proven", "measured")
@@ -58,7 +59,7 @@ class Goal:
 
 
 def proven_error(method: Method) -> float | None:
-    proof = method.proof()
+    proof = proof_of(method)
     return proof.bounds[method.picture].max_error if proof else None
 
 

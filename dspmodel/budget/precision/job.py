@@ -19,6 +19,7 @@ from dspmodel.errors import DspModelError
 from dspmodel.frame import Size, as_size
 from dspmodel.io.frames import RawLayout, list_inputs
 from dspmodel.output import output_file
+from dspmodel.pipeline.departures import proof_of
 from dspmodel.pipeline.taps import INPUT, Signals
 from dspmodel.stream import Source, Stream, as_paths
 from dspmodel.vectors.writer import write_set
@@ -60,7 +61,7 @@ def budget_precision(
     config, own_size, sequences = _inputs(frames, Config(config), each, raw)
     size, method = as_size(size or own_size), build(config)
     goals = goals_for(method, max_error, basis, min_psnr, min_agreement)
-    if worst and method.proof() is None:
+    if worst and proof_of(method) is None:
         raise DspModelError(f"--worst: {method.name} has no proven bound, and so no worst input")
     chosen = record = None
     if search:

@@ -14,6 +14,7 @@ from dspmodel.budget.precision.record import Cost, Summary, TapRecord
 from dspmodel.frame import Size
 from dspmodel.output import progress
 from dspmodel.pipeline.accuracy import Bound, Proof
+from dspmodel.pipeline.departures import proof_of
 from dspmodel.pipeline.method import Case, Method
 from dspmodel.pipeline.runner import ModelBackend
 from dspmodel.pipeline.taps import Signals, Tap
@@ -81,7 +82,7 @@ def summarise(
             drift.add(fixed, floating)
             count += 1
 
-    proof, proven = method.proof(), proven_error(method)
+    proof, proven = proof_of(method), proven_error(method)
     bounds = proof.bounds if proof else {}
     worst, breaches = attack(method, proof, proof.hard_inputs()) if proof else (None, [])
     return {

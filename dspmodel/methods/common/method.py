@@ -11,6 +11,7 @@ from dspmodel.fixed import Array, Format, Rounding
 from dspmodel.frame import Frame
 from dspmodel.methods.common.settings import Precision, Settings
 from dspmodel.methods.common.window import Window
+from dspmodel.pipeline import settings as core
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import INPUT, Tap
 from dspmodel.pipeline.view import Panel
@@ -21,6 +22,12 @@ _GREY_BITS = 8
 
 class Windowed(Method):
     settings: Settings
+
+    @classmethod
+    def of(cls, settings: core.Settings) -> Method:
+        from dspmodel.methods.common.restaged import restaged
+
+        return (restaged(cls) if settings.stages else cls)(settings)
 
     def settle(self, given: Mapping[str, Any], first: Frame) -> Mapping[str, Any]:
         """The input's depth, and for deep input a window from its least to its greatest count."""

@@ -2,8 +2,9 @@
 
 from typing import Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
+from dspmodel.fixed import Rounding
 from dspmodel.pipeline import settings as core
 from dspmodel.pipeline.settings import AUTOMATIC, Section
 
@@ -53,6 +54,7 @@ class Precision(Section):
     rounding: Literal["half_up", "floor", "half_even"] = Field(
         default="half_up", description='"half_up", "floor" or "half_even"'
     )
+    frac_bits: int = 0
 
 
 class TablePrecision(Precision):
@@ -89,3 +91,26 @@ class TablePrecision(Precision):
 class Settings(core.Settings):
     input: Input = Input()
     precision: Precision = Precision()
+
+    _whole: Precision | None = PrivateAttr(None)
+    """In the settings of one stage, the config's own [precision]."""
+
+    def for_stage(self, name: str) -> Self:
+        """These settings, with a stage's own F and R as those of [precision]."""
+        keys, whole = self.stage(name).declared(), self._whole or self.precision
+        changes = {key: value for key, value in keys if key in type(whole).model_fields}
+        own = self.model_copy(update={"precision": whole.model_copy(update=changes)})
+        own._whole = whole
+        return own
+
+    @property
+    def fewest_frac_bits(self) -> int:
+        """The fewest that any stage works with or keeps."""
+        keys = ((stage.frac_bits, stage.state_frac_bits) for stage in self.stages.values())
+        declared = [bits for pair in keys for bits in pair if bits is not None]
+        return min([(self._whole or self.precision).frac_bits, *declared])
+
+    def narrowing(self, name: str) -> tuple[int, Rounding] | None:
+        """How a stage's state is narrowed, as `Alu` has it."""
+        own = self.for_stage(name).precision
+        return self.stage(name).narrowing(own.frac_bits, own.rounding)

@@ -53,7 +53,7 @@ class Window:
             Constant("black", Format(16), self.black, "count for grey 0"),
             Constant("white", Format(16), self.white, "count for grey 255"),
             Constant("window_gain", Format(15), self.gain, "g"),
-            Constant("window_shift", Format(6, signed=True), self.shift, "s + 7 - F"),
+            Constant("window_shift", Format(6, signed=True), self.shift, "s + 7 - F", "window"),
         ]
 
 

@@ -44,6 +44,10 @@ class Contourlet(Windowed):
     def constants(self) -> Sequence[Constant]:
         return self.coefficients.constants()
 
+    @property
+    def tables(self) -> Sequence[str]:
+        return list(self.coefficients.tables)
+
     def ideal(self, stimulus: Signals, last: Signals | None) -> Signals:
         return ideal(self.settings, self.coefficients.window.ideal(stimulus[INPUT]))
 

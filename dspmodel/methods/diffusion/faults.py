@@ -105,7 +105,7 @@ def _flows(method: Diffusing) -> Iterator[FaultModel]:
 def _differences(method: Diffusing, tap: str) -> Array:
     """A step lies between its samples. The first sees only what the window makes of counts."""
     window, top = method.window, 255 << method.step.precision.frac_bits
-    if tap != method.chain[1] or window.white - window.black > 1023:
+    if tap != method.chain[1] or method.settings.stages or window.white - window.black > 1023:
         return np.arange(-top, top + 1)
     greys = window(Alu(method.step.precision.rounding), np.arange(window.black, window.white + 1))
     return np.unique(greys - greys[:, None])

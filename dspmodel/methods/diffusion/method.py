@@ -27,13 +27,17 @@ class Diffusing(Windowed):
         """`window`, then the taps that are each a step of the one before."""
 
     @property
+    def tables(self) -> Sequence[str]:
+        return ["weights"]
+
+    @property
     def planes(self) -> int:
         return 3 if self.settings.takes_colour else 1
 
     @cached_property
     def step(self) -> Step:
         assert isinstance(self.settings.precision, TablePrecision)
-        return Step.design(self.law, self.settings.precision)
+        return Step.design(self.law, self.settings.precision, self.settings.tables)
 
     @cached_property
     def window(self) -> Window:

@@ -1,13 +1,17 @@
 """The bit-accurate diffusion step of docs/perona-malik.md."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self, get_args
 
 import numpy as np
 
+from dspmodel.errors import DspModelError
 from dspmodel.fixed import Alu, Array, Format, Rounding, nearest
 from dspmodel.methods.common.settings import TablePrecision
 from dspmodel.methods.diffusion.ideal import Law
+from dspmodel.pipeline.settings import TableKeys
+from dspmodel.pipeline.tables import as_declared, entries_of
 from dspmodel.pipeline.taps import Constant
 
 
@@ -35,14 +39,30 @@ def lookup(table: Array, index: Array) -> Array:
 @dataclass(frozen=True)
 class Step:
     precision: TablePrecision
-    weights: tuple[int, ...]
-    """lambda * c at each magnitude of a difference. None exceeds 2^K / 4."""
+    table: list[Constant]
+    """`weights`: lambda * c at each magnitude of a difference. None exceeds 2^K / 4."""
 
     @classmethod
-    def design(cls, law: Law, precision: TablePrecision) -> Self:
+    def design(
+        cls, law: Law, precision: TablePrecision, tables: Mapping[str, TableKeys] = {}
+    ) -> Self:
         lut = precision.lut_frac_bits
         exact = law.weight(np.arange((255 << lut) + 1) / 2**lut) * 2**precision.coef_bits
-        return cls(precision, tuple(map(nearest, exact.tolist())))
+        number, about = (
+            Format(precision.coef_bits, precision.coef_bits),
+            "lambda * c(q / 2^L) for q in 0..255 * 2^L",
+        )
+        weights = Constant("weights", number, tuple(map(nearest, exact.tolist())), about)
+        step = cls(precision, as_declared(tables, weights, 0, "half_up"))
+        if max(step.weights) > (most := 1 << precision.coef_bits - 2):
+            raise DspModelError(
+                f"tables.weights: a weight above 2^K / 4 = {most} would be unstable"
+            )
+        return step
+
+    @property
+    def weights(self) -> tuple[int, ...]:
+        return entries_of(self.table)
 
     @property
     def sample(self) -> Format:
@@ -74,11 +94,10 @@ class Step:
     def constants(self) -> list[Constant]:
         byte, p = Format(8), self.precision
         rounding = get_args(Rounding).index(p.rounding)
-        weight = Format(p.coef_bits, p.coef_bits)
         return [
             Constant("frac_bits", byte, p.frac_bits, "F"),
             Constant("coef_bits", byte, p.coef_bits, "K"),
             Constant("lut_frac_bits", byte, p.lut_frac_bits, "L"),
             Constant("rounding", byte, rounding, "0 half_up, 1 floor, 2 half_even"),
-            Constant("weights", weight, self.weights, "lambda * c(q / 2^L) for q in 0..255 * 2^L"),
+            *self.table,
         ]

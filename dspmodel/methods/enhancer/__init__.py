@@ -26,6 +26,7 @@ class Enhancer(Windowed):
     presets = PRESETS
     picture = "enhanced"
     unprobed = ("row_lowpass", "detail", "e1", "e2")
+    any_rounding = True
     ideal_keys = ("bin_frac_bits",)
     backends = backends_in(
         f"{__name__}.backends",
@@ -62,6 +63,19 @@ class Enhancer(Windowed):
     def stages(self) -> Mapping[str, Stage]:
         return Datapath(self.coefficients).stages()
 
+    @property
+    def recursions(self) -> frozenset[str]:
+        c = self.coefficients
+        optional = {"accumulated": c.k_accumulate, "detail": c.k_smooth}
+        levels = (f"activity_{n}" for n in range(len(c.k_levels)))
+        return frozenset(
+            {"row_lowpass", "lowpass", *levels, *(n for n, k in optional.items() if k)}
+        )
+
+    @property
+    def tables(self) -> Sequence[str]:
+        return ["table1", "table2"]
+
     def ideal(self, stimulus: Signals, last: Signals | None) -> Signals:
         from dspmodel.methods.enhancer.ideal import ideal
 
@@ -70,7 +84,9 @@ class Enhancer(Windowed):
     def suite(self, name: str, size: Size | None) -> Iterable[Case]:
         from dspmodel.methods.enhancer.suites import suite
 
-        return suite(self, name, size)
+        whole = self.settings.enhance.model_copy(update={"mf_frac_bits": 0})
+        drawn_for = Enhancer(self.settings.model_copy(update={"enhance": whole}))
+        return suite(drawn_for if self.coefficients.mf_frac_bits else self, name, size)
 
     def viewer(self) -> Viewer:
         from dspmodel.methods.enhancer.viewer import EnhancerViewer
@@ -85,7 +101,7 @@ class Enhancer(Windowed):
     def proof(self, input_error: tuple[float, float] = (0.0, 0.0)) -> Proof:
         from dspmodel.methods.enhancer.bounds.proof import prove
 
-        return prove(self.settings, self.coefficients, input_error)
+        return prove(self.settings, input_error)
 
     def operations(self) -> float:
         """A step is 4 and a low-pass 8; the window, both gains, the sum and M_f's count make 20."""

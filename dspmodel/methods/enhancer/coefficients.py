@@ -6,7 +6,8 @@ from typing import Self, get_args
 from dspmodel.fixed import Format, Rounding, nearest
 from dspmodel.methods.common.window import Window
 from dspmodel.methods.enhancer.curves import filter_gain, gain_table
-from dspmodel.methods.enhancer.settings import EnhancerSettings
+from dspmodel.methods.enhancer.settings import Curve, EnhancerSettings
+from dspmodel.pipeline.tables import as_declared, entries_of
 from dspmodel.pipeline.taps import Constant
 
 
@@ -29,12 +30,18 @@ class Coefficients:
     table2: tuple[int, ...]
     mf_iterations: int
     segment_enhanced: bool
+    mf_frac_bits: int = 0
+    coarse: tuple[Constant, ...] = ()
+    """What is stored of each coarse table."""
 
     @classmethod
     def design(cls, settings: EnhancerSettings) -> Self:
         precision, enhance = settings.precision, settings.enhance
         frac, coef, lut = precision.frac_bits, precision.coef_bits, precision.lut_frac_bits
         frames = settings.accumulate.frames
+        first, second = (
+            _table(settings, n, curve) for n, curve in ((1, enhance.e1), (2, enhance.e2))
+        )
         return cls(
             frac_bits=frac,
             coef_bits=coef,
@@ -42,19 +49,22 @@ class Coefficients:
             bin_frac_bits=precision.bin_frac_bits,
             rounding=precision.rounding,
             window=Window.design(settings.input, frac),
-            k_accumulate=nearest(2**coef / frames) if frames > 1 else 0,
-            k_lowpass=filter_gain(enhance.r, coef),
-            k_smooth=filter_gain(enhance.smooth_r, coef),
-            k_levels=tuple(filter_gain(r, coef) for r in settings.segment.r),
-            table1=gain_table(enhance.e1.alpha, enhance.e1.beta, frac, lut),
-            table2=gain_table(enhance.e2.alpha, enhance.e2.beta, frac, lut),
+            k_accumulate=settings.accumulate.k or nearest(2**coef / frames) if frames > 1 else 0,
+            k_lowpass=enhance.k or filter_gain(enhance.r, coef),
+            k_smooth=enhance.smooth_k or filter_gain(enhance.smooth_r, coef),
+            k_levels=tuple(
+                settings.segment.k or (filter_gain(r, coef) for r in settings.segment.r)
+            ),
+            table1=entries_of(first),
+            table2=entries_of(second),
             mf_iterations=enhance.mf_iterations,
             segment_enhanced=settings.segment.source == "enhanced",
+            mf_frac_bits=enhance.mf_frac_bits,
+            coarse=(*first[1:], *second[1:]),
         )
 
     def constants(self) -> list[Constant]:
         byte, k = Format(8), Format(self.coef_bits, self.coef_bits)
-        entry = Format(9 + self.frac_bits, self.frac_bits, signed=True)
         rounding = get_args(Rounding).index(self.rounding)
         return [
             Constant("frac_bits", byte, self.frac_bits, "F"),
@@ -70,6 +80,25 @@ class Coefficients:
             Constant("segment_enhanced", byte, int(self.segment_enhanced), "1: levels of enhanced"),
             Constant("level_count", byte, len(self.k_levels), "number of levels"),
             Constant("k_levels", k, (*self.k_levels, 0, 0, 0, 0)[:4], "k(segment.r); 0 if unused"),
-            Constant("table1", entry, self.table1, "E1; entry 0 is for the index -255 * 2^L"),
-            Constant("table2", entry, self.table2, "E2; entry 0 is for the index -255 * 2^L"),
+            _constant(1, self.table1, self.frac_bits),
+            _constant(2, self.table2, self.frac_bits),
+            *self.coarse,
+            *[Constant("mf_frac_bits", byte, self.mf_frac_bits, "M")] * bool(self.mf_frac_bits),
         ]
+
+
+def _constant(number: int, entries: tuple[int, ...], frac_bits: int) -> Constant:
+    about = f"E{number}; entry 0 is for the index -255 * 2^L"
+    return Constant(
+        f"table{number}",
+        Format(9 + frac_bits, frac_bits, signed=True),
+        entries,
+        about,
+        f"e{number}",
+    )
+
+
+def _table(settings: EnhancerSettings, number: int, curve: Curve) -> list[Constant]:
+    frac, lut = settings.precision.frac_bits, settings.precision.lut_frac_bits
+    contract = _constant(number, gain_table(curve.alpha, curve.beta, frac, lut), frac)
+    return as_declared(settings.tables, contract, -255 << lut, settings.precision.rounding)

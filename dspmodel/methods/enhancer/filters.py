@@ -29,6 +29,7 @@ class Filter:
         multiply, rounded = alu.op(np.multiply), alu.op(round_shift)
 
         def step(y: Array, x: Array, k: int) -> Array:
+            y = alu.state(y)
             moved: Array = y + rounded(multiply(x - y, k), self.coef_bits, alu.rounding)
             return moved
 

@@ -31,6 +31,8 @@ def gain(x: Array, curve: Curve) -> Array:
 def ideal(settings: EnhancerSettings, stimulus: Signals, last: Signals | None) -> Signals:
     """One pass, in grey levels. `enhanced` is clamped but not rounded."""
     enhance, frames, mf = settings.enhance, settings.accumulate.frames, stimulus["mf_in"]
+    fine = 2**enhance.mf_frac_bits
+    mf = mf / fine if fine > 1 else mf
     window = x = Window.design(settings.input, 0).ideal(stimulus[INPUT])
     if last is not None and frames > 1:
         x = last["accumulated"] + (window - last["accumulated"]) / frames
@@ -40,7 +42,7 @@ def ideal(settings: EnhancerSettings, stimulus: Signals, last: Signals | None) -
     e1, e2 = gain(low - mf, enhance.e1), gain(detail, enhance.e2)
     enhanced = np.clip(mf + e1 + e2, 0, 255)
     source = enhanced if settings.segment.source == "enhanced" else x
-    steps = track(Alu("floor"), histogram(x.astype(np.int64)), enhance.mf_iterations)
+    steps = track(Alu("floor"), histogram((x * fine).astype(np.int64)), enhance.mf_iterations)
     return {
         "window": window,
         "accumulated": x,
@@ -51,7 +53,7 @@ def ideal(settings: EnhancerSettings, stimulus: Signals, last: Signals | None) -
         "e2": e2,
         "enhanced": enhanced,
         **_segment(settings, source, stimulus["thresholds_in"]),
-        "mf": np.asarray(steps[-1], dtype=np.float64),
+        "mf": np.asarray(steps[-1] / fine, dtype=np.float64),
     }
 
 

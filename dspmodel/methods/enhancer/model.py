@@ -20,6 +20,7 @@ class Datapath:
     def __init__(self, coefficients: Coefficients) -> None:
         self.c = coefficients
         self.frac = coefficients.frac_bits
+        self.mf_shift = self.frac - coefficients.mf_frac_bits
 
     def stages(self) -> dict[str, Stage]:
         main = self._filter(self.c.k_lowpass)
@@ -51,13 +52,13 @@ class Datapath:
         return 2 * alu.op(self._filter(self.c.k_smooth).lowpass)(alu, halved)
 
     def e1(self, alu: Alu, lowpass: Array, mf: Array) -> Array:
-        return self._gain(alu, self.c.table1, lowpass - (mf << self.frac))
+        return self._gain(alu, self.c.table1, lowpass - (mf << self.mf_shift))
 
     def e2(self, alu: Alu, detail: Array) -> Array:
         return self._gain(alu, self.c.table2, detail)
 
     def enhanced(self, alu: Alu, mf: Array, e1: Array, e2: Array) -> Array:
-        total = alu.op(np.add)((mf << self.frac) + e1, e2)  # wider than a sample word
+        total = alu.op(np.add)((mf << self.mf_shift) + e1, e2)  # wider than a sample word
         return alu.clamp(alu.round(total, self.frac), 0, 255)
 
     def activity(self, alu: Alu, source: Array, *, k: int) -> Array:
@@ -79,7 +80,8 @@ class Datapath:
         return levels
 
     def mf(self, alu: Alu, x: Array) -> Array:
-        counts = alu.op(histogram)(alu.floor(x, self.frac))
+        counts = alu.op(histogram)(alu.floor(x, self.mf_shift))
+        counts = np.pad(counts, (0, (BINS << self.c.mf_frac_bits) - len(counts)))
         return np.asarray(alu.op(track)(alu, counts, self.c.mf_iterations)[-1], dtype=np.int64)
 
     def thresholds(self, alu: Alu, levels: Array, *activities: Array) -> Array:

@@ -1,21 +1,24 @@
 """The enhancer's config."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from dspmodel.methods.common import settings as common
 from dspmodel.methods.enhancer.curves import filter_gain
 from dspmodel.methods.enhancer.target_settings import Targets
-from dspmodel.pipeline.settings import AUTOMATIC, Section
+from dspmodel.pipeline.settings import AUTOMATIC, Section, departure
 
 Rate = Annotated[float, Field(gt=0, le=4)]
+_CONTRACT_BIN_BITS = 4
 
 
 class Accumulate(Section):
     """Exponential averaging over frames."""
 
     frames: int = Field(default=1, ge=1, le=64, description="1..64, at most 2^coef_bits; 1 is off")
+    k: int | None = departure("in place of 2^K / frames", ge=1)
 
 
 class Curve(Section):
@@ -47,6 +50,11 @@ class Enhance(Section):
     )
     e1: Curve = Field(default=Curve(), description="low band; beta = 0 is a straight line")
     e2: DetailCurve = Field(default=DetailCurve(), description="detail; the slope is alpha / pi")
+    k: int | None = departure("in place of k(r)", ge=1)
+    smooth_k: int | None = departure("in place of k(smooth_r)", ge=1)
+    mf_frac_bits: int = departure(
+        "M: fraction bits of M_f, and of its histogram's bins", 0, ge=0, le=8
+    )
 
 
 class Segment(Section):
@@ -58,6 +66,7 @@ class Segment(Section):
     source: Literal["input", "enhanced"] = Field(
         default="input", description='"input" or "enhanced"'
     )
+    k: list[Annotated[int, Field(ge=1)]] | None = departure("in place of k(r), for each level")
 
 
 class Precision(common.TablePrecision):
@@ -68,10 +77,14 @@ class Precision(common.TablePrecision):
     bin_frac_bits: int = Field(
         default=1,
         ge=0,
-        le=4,
-        description="B, 0..min(F, 4): fraction bits of an activity bin",
+        le=9,
+        description="B, 0..F: fraction bits of an activity bin; above 4 is a departure",
         json_schema_extra=AUTOMATIC,
     )
+
+    def declared(self) -> Iterator[tuple[str, Any]]:
+        if self.bin_frac_bits > _CONTRACT_BIN_BITS:
+            yield "bin_frac_bits", self.bin_frac_bits
 
 
 class EnhancerSettings(common.Settings):
@@ -100,4 +113,25 @@ class EnhancerSettings(common.Settings):
                     f"{key} = {r} gives a coefficient of 0 in {bits} bits: "
                     "raise it or precision.coef_bits"
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _departures_fit(self) -> Self:
+        enhance, top = self.enhance, (1 << self.precision.coef_bits) - 1
+        for key, words, count, source in (
+            ("enhance.k", [enhance.k], 1, ""),
+            ("enhance.smooth_k", [enhance.smooth_k], bool(enhance.smooth_r), "enhance.smooth_r"),
+            ("accumulate.k", [self.accumulate.k], self.accumulate.frames > 1, "accumulate.frames"),
+            ("segment.k", [*(self.segment.k or ())], len(self.segment.r), "segment.r"),
+        ):
+            given = list(filter(None, words))
+            if given and len(given) != count:
+                raise ValueError(
+                    f"{key} stands in for {source}, which has {int(count)} filters here"
+                )
+            if max(given, default=0) > top:
+                raise ValueError(f"{key} = {max(given)} exceeds 2^coef_bits - 1 = {top}")
+        for name in ("e1", "enhanced", "mf") if enhance.mf_frac_bits else ():
+            if enhance.mf_frac_bits > (frac := self.for_stage(name).precision.frac_bits):
+                raise ValueError(f"enhance.mf_frac_bits exceeds the {frac} fraction bits of {name}")
         return self

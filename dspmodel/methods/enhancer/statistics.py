@@ -18,7 +18,7 @@ def upper_mean(counts: Array, start: int) -> int:
     Some bin there is occupied: `start` is 0 or an earlier mean, so it never passes the highest.
     """
     upper = counts[start:]
-    return int(upper @ np.arange(start, BINS)) // int(upper.sum())
+    return int(upper @ np.arange(start, len(counts))) // int(upper.sum())
 
 
 def track(alu: Alu, counts: Array, iterations: int) -> list[int]:

@@ -9,10 +9,16 @@ from dspmodel.pipeline.taps import Tap, single
 BYTE = Format(8)
 
 
+def _mean(c: Coefficients) -> Format:
+    return Format(8 + c.mf_frac_bits, c.mf_frac_bits)
+
+
 def statistics_in(c: Coefficients, lag: int) -> list[Tap]:
     loaded = partial(Tap, statistic=True, lag=lag)
     return [
-        loaded("mf_in", BYTE, "M_f going in", shape=single, loads="mf", reset=128),
+        loaded(
+            "mf_in", _mean(c), "M_f going in", shape=single, loads="mf", reset=128 << c.mf_frac_bits
+        ),
         loaded(
             "thresholds_in",
             BYTE,
@@ -48,7 +54,7 @@ def taps(c: Coefficients) -> list[Tap]:
             required=True,
             decision=True,
         ),
-        Tap("mf", BYTE, "M_f, measured", (x,), single, required=True, statistic=True),
+        Tap("mf", _mean(c), "M_f, measured", (x,), single, required=True, statistic=True),
         Tap(
             "thresholds",
             BYTE,

@@ -45,7 +45,7 @@ class EnhancerViewer(Viewer):
         edges = np.mean(levels == len(self._settings.segment.r))
         thresholds = ", ".join(map(str, signals["thresholds_in"])) or "none"
         return [
-            Panel("Enhanced", enhanced, f"about M_f = {signals['mf_in']}; {clipped}"),
+            Panel("Enhanced", enhanced, f"about M_f = {self._mf(signals):g}; {clipped}"),
             Panel(
                 "Levels",
                 np.array(self.palette("levels"), np.uint8)[levels],
@@ -55,7 +55,7 @@ class EnhancerViewer(Viewer):
         ]
 
     def chart(self, signals: Signals) -> Chart:
-        enhance, mf = self._settings.enhance, int(signals["mf_in"])
+        enhance, mf = self._settings.enhance, self._mf(signals)
         counts = histogram(Evidence(self._settings, signals).grey)
         mean, *steps = track(Alu("floor"), counts, enhance.mf_iterations)
         marks = {f"mean {mean}": mean} | {str(step): step for step in steps[:-1]}
@@ -65,6 +65,9 @@ class EnhancerViewer(Viewer):
             "pixels at each grey, on a log scale; M_f's steps; in green, what a flat area becomes"
         )
         return Chart("Histogram", counts, marks, np.clip(flat, 0, 255), caption)
+
+    def _mf(self, signals: Signals) -> float:
+        return float(signals["mf_in"] / 2**self._settings.enhance.mf_frac_bits)
 
     def _target_panel(self, signals: Signals, view: View) -> Panel:
         """The mask over the input, which is stretched and dimmed so that the mask stands out."""

@@ -12,7 +12,7 @@ from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any, Literal
 
-from dspmodel.fixed import Alu, Array, Hook, Operation
+from dspmodel.fixed import Alu, Array, Hook, Operation, faultless
 
 Needs = Literal["operands", "rows", "frames"]
 """What a wrong result depends on: its own operands, the rows so far, or whole frames."""
@@ -51,6 +51,10 @@ class Fault:
     needs: Needs = "frames"
     lags: Mapping[str, int] = field(default_factory=dict)
     """Stimulus that is not loaded, but is what the port measured this many frames before."""
+    cancels: str | None = None
+    """The id of a declared fault that a port with this one lacks."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Keys of a config that declare it, if there are any besides `departures`."""
     equivalent: str | None = None
     """The argument, if there is one, that it can change no required output under this config.
 
@@ -71,9 +75,11 @@ class FaultModel:
     needs: Needs = "operands"
     applies: Callable[..., bool] = lambda *arguments: True
     """Given the arguments of a call at a site, whether this would be a mistake there."""
+    by_stage: Mapping[str, Operation] = field(default_factory=dict)
+    """In place of `wrong`, where stages have word lengths of their own."""
 
     def at(self, name: str, where: str, sites: Iterable[str]) -> Fault:
-        wrong = dict.fromkeys(sites, self.wrong)
+        wrong = {site: self.by_stage.get(site.partition(".")[0], self.wrong) for site in sites}
         return Fault(f"{name}:{self.name}", self.text.format(where=where), wrong, self.needs)
 
 
@@ -123,6 +129,11 @@ def word(values: Array) -> Array:
     return values
 
 
-def hook_of(sites: Mapping[str, Operation]) -> Hook:
-    """Replay wrong operations that need nothing from other signals or frames."""
-    return lambda site, right: partial(sites[site], Site(right)) if site in sites else right
+def hook_of(sites: Mapping[str, Operation], below: Hook = faultless) -> Hook:
+    """Replay wrong operations that need nothing from other signals or frames, over `below`."""
+
+    def hook(site: str, operation: Operation) -> Operation:
+        right = below(site, operation)
+        return partial(sites[site], Site(right)) if site in sites else right
+
+    return hook

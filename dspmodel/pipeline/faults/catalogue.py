@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, get_args
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from dspmodel.fixed import Alu, Array, Operation, Rounding
 from dspmodel.frame import Size
 from dspmodel.pipeline.faults import Domain, Fault, FaultModel, Group, hook_of, matches
 from dspmodel.pipeline.faults.arithmetic import FAULT_MODELS
-from dspmodel.pipeline.faults.replay import UNDEFINED
+from dspmodel.pipeline.faults.replay import UNDEFINED, downstream, entries
 from dspmodel.pipeline.faults.signals import signal_faults
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.noise import integers
@@ -22,11 +22,12 @@ _PROBE = Size(16, 16)
 
 
 class Catalogue:
-    def __init__(self, method: Method) -> None:
-        declared = list(method.faults())
+    def __init__(self, method: Method, declared: Sequence[Fault] | None = None) -> None:
+        """Faults are relative to the design, which has those that its config has `declared`."""
+        declarations = list(method.faults())
 
         def only(kind: type[_T]) -> list[_T]:
-            return [item for item in declared if isinstance(item, kind)]
+            return [item for item in declarations if isinstance(item, kind)]
 
         self.method = method
         self._domains = only(Domain)
@@ -37,6 +38,10 @@ class Catalogue:
         self.faults: Mapping[str, Fault] = {
             fault.id: fault for fault in (*placed, *signal_faults(method), *own)
         }
+        self._declared = method.declared_faults if declared is None else declared
+        self._unargued = _beyond_argument(method, self._declared)
+        if self._declared:
+            self.faults = {f.id: f for f in _relative(method, self.faults.values(), self._declared)}
 
     @classmethod
     def for_each(cls, methods: Iterable[Method]) -> list[Self]:
@@ -47,6 +52,8 @@ class Catalogue:
 
     def equivalence(self, fault: Fault) -> str | None:
         """Why no input can make the fault change a required output; None if that is not known."""
+        if fault.cancels or not self._unargued.isdisjoint(entries(fault)):
+            return None
         for argued in (fault, *self._arguments):
             if argued.equivalent and (argued is fault or matches(fault.id, argued.id.split())):
                 return argued.equivalent
@@ -65,12 +72,46 @@ class Catalogue:
 
     def _unchanged(self, number: int, fault: Fault) -> bool:
         run, alu = self._domains[number].run, Alu(self.method.rounding(INPUT))
+        for each in self._declared if not self._unargued else ():
+            alu = replace(alu, hook=hook_of(each.sites, alu.hook))
         if number not in self._right:
             self._right[number] = run(alu)
         try:
-            return np.array_equal(run(replace(alu, hook=hook_of(fault.sites))), self._right[number])
+            return np.array_equal(
+                run(replace(alu, hook=hook_of(fault.sites, alu.hook))), self._right[number]
+            )
         except UNDEFINED:
             return False
+
+
+def _relative(
+    method: Method, faults: Iterable[Fault], declared: Sequence[Fault]
+) -> Iterator[Fault]:
+    """Less those that the design has already, and with the lack of each that it declares."""
+    made = {(_model(fault), site) for fault in declared for site in (*fault.sites, *fault.lags)}
+    for fault in faults:
+        if not made.issuperset((_model(fault), site) for site in (*fault.sites, *fault.lags)):
+            yield fault
+    for fault in declared:
+        yield Fault(
+            f"{fault.id}_undone",
+            f"keeping to the contract where the config declares {fault.id}",
+            dict.fromkeys(fault.sites, lambda at, *given, **named: at.right(*given, **named)),
+            lags={name: method.signals[name].lag for name in fault.lags},
+            cancels=fault.id,
+        )
+
+
+def _model(fault: Fault) -> str:
+    return fault.id.partition(":")[2]
+
+
+def _beyond_argument(method: Method, declared: Sequence[Fault]) -> frozenset[str]:
+    """A declared fault may take what follows it out of its domain, or unmask what feeds it."""
+    if method.any_rounding and all(_model(fault) in get_args(Rounding) for fault in declared):
+        return frozenset()
+    starts = {name for fault in declared for name in entries(fault)}
+    return downstream(method, starts) | {f for name in starts for f in method.signals[name].feeds}
 
 
 def calls(method: Method, rounding: Rounding | None = None) -> dict[str, tuple[Any, ...]]:
@@ -91,11 +132,9 @@ def calls(method: Method, rounding: Rounding | None = None) -> dict[str, tuple[A
         for tap in method.stimulus
     }
     for tap in method.taps:
-        stage, alu = (
-            method.stages[tap.name],
-            Alu(rounding or method.rounding(tap.name), watch, tap.name),
-        )
-        feeds = [signals[feed] for feed in tap.feeds]
+        stage, alu = method.stages[tap.name], method.alu(tap.name, watch)
+        alu = replace(alu, rounding=rounding or alu.rounding)
+        feeds = method.fed(tap, alu, [signals[feed] for feed in tap.feeds])
         last = [stage(alu, *feeds, None)] if tap.frame_store else []
         signals[tap.name] = np.asarray(stage(alu, *feeds, *last))
     return found

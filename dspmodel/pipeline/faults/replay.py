@@ -59,7 +59,9 @@ class Replay:
         self.method, self.size, self.inputs = method, size, inputs
         self.frames = len(next(iter(inputs.values())))
         self._golden = golden
-        added, faults = faults, [*(golden.faults if golden else ()), *faults]
+        added, every = faults, [*(golden.faults if golden else method.declared_faults), *faults]
+        cancelled = {fault.cancels for fault in every}
+        faults = list({fault.id: fault for fault in every if fault.id not in cancelled}.values())
         self.faults: Sequence[Fault] = faults
         self._lags = {name: lag for fault in faults for name, lag in fault.lags.items()}
         self._wrong: dict[str, list[Operation]] = {}
@@ -112,6 +114,14 @@ class Replay:
         for tap in self.method.taps:
             if not (tap.statistic or tap.frame_store):
                 values.pop(tap.name, None)
+
+    def drop(self, frame: int) -> None:
+        """Free all of a frame that is never needed again."""
+        self._values.pop(frame, None)
+        self.memory = {key: kept for key, kept in self.memory.items() if key[1] > frame}
+        self._reached = {
+            name: max(self._reached.get(name, 0), frame + 1) for name in self.method.signals
+        }
 
     def _stage(self, name: str, frame: int) -> Array:
         tap = self.method.signals[name]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, ClassVar
 
-from dspmodel.fixed import Array, Rounding
+from dspmodel.fixed import Alu, Array, Hook, Rounding, faultless
 from dspmodel.frame import Frame, Size
 from dspmodel.pipeline.accuracy import Bound, Cost, Proof
 from dspmodel.pipeline.faults import Declaration, confined
@@ -14,7 +14,7 @@ from dspmodel.pipeline.method import Case, Method, Stage
 from dspmodel.pipeline.runner import ModelBackend
 from dspmodel.pipeline.settings import Section, Settings
 from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap
-from dspmodel.pipeline.view import Chart, Colour, Panel, View, Viewer
+from dspmodel.pipeline.view import Adapted, Panel, View, Viewer
 
 
 class Chained(Method):
@@ -25,7 +25,8 @@ class Chained(Method):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self.front, self.tail = self.front_class(settings), self.tail_class(settings)
+        parts = settings.model_copy(update={"departures": []})  # faults are the whole chain's
+        self.front, self.tail = self.front_class(parts), self.tail_class.of(parts)
         self.joint = self.front.picture
 
     def settle(self, given: Mapping[str, Any], first: Frame) -> Mapping[str, Any]:
@@ -62,6 +63,21 @@ class Chained(Method):
 
     def rounding(self, tap: str) -> Rounding:
         return (self.front if tap in self.front.stages else self.tail).rounding(tap)
+
+    def alu(self, tap: str, hook: Hook = faultless) -> Alu:
+        return (self.front if tap in self.front.stages else self.tail).alu(tap, hook)
+
+    def fed(self, tap: Tap, alu: Alu, feeds: Sequence[Array]) -> Sequence[Array]:
+        theirs = tap.name in self.tail.stages
+        return self.tail.fed(self.tail.signals[tap.name], alu, feeds) if theirs else feeds
+
+    @property
+    def recursions(self) -> frozenset[str]:
+        return self.front.recursions | self.tail.recursions
+
+    @property
+    def tables(self) -> Sequence[str]:
+        return [*self.front.tables, *self.tail.tables]
 
     def ideal(self, stimulus: Signals, last: Signals | None) -> Signals:
         front = self.front.ideal(stimulus, last)
@@ -108,27 +124,20 @@ class Chained(Method):
         return self.front.input_panel(pixels)
 
 
-class _TailViewer(Viewer):
+class _TailViewer(Adapted):
     """The tail's own view, with the front's required pictures among the files."""
 
     def __init__(self, tail: Viewer, front: Viewer, joint: str) -> None:
-        self._tail, self._front, self._joint = tail, front, joint
-        self.needs, self.table, self.columns = [*front.needs, *tail.needs], tail.table, tail.columns
+        super().__init__(tail, lambda signals: {**signals, INPUT: signals[joint]})
+        self._front, self.needs = front, [*front.needs, *tail.needs]
 
     def see(self, signals: Signals) -> View:
-        view = self._tail.see(self._fed(signals))
+        view = super().see(signals)
         return replace(view, pictures={**self._front.see(signals).pictures, **view.pictures})
-
-    def palette(self, stem: str) -> Sequence[Colour] | None:
-        return self._tail.palette(stem)
 
     def panels(self, signals: Signals, view: View) -> Sequence[Panel]:
         own = {stem: each for stem, each in view.pictures.items() if stem not in self._front.needs}
-        tail = self._tail.panels(self._fed(signals), replace(view, pictures=own))
-        return [self._front.panels(signals, view)[-1], *tail]
-
-    def chart(self, signals: Signals) -> Chart | None:
-        return self._tail.chart(self._fed(signals))
-
-    def _fed(self, signals: Signals) -> Signals:
-        return {**signals, INPUT: signals[self._joint]}
+        return [
+            self._front.panels(signals, view)[-1],
+            *super().panels(signals, replace(view, pictures=own)),
+        ]

@@ -1,7 +1,6 @@
 """A traced pipeline as a method, like any other."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
@@ -10,20 +9,19 @@ import numpy as np
 from pydantic import AfterValidator, Field, create_model
 
 from dspmodel.errors import DspModelError
-from dspmodel.fixed import Array, Format, Rounding
+from dspmodel.fixed import Array, Format, Rounding, round_shift
 from dspmodel.frame import Size
 from dspmodel.pipeline.accuracy import Proof
 from dspmodel.pipeline.faults import Declaration
 from dspmodel.pipeline.graph.analysis import Analysis
+from dspmodel.pipeline.graph.configured import Configured
 from dspmodel.pipeline.graph.definition import Definition, Parameter
-from dspmodel.pipeline.graph.nodes.arithmetic import Quantized
-from dspmodel.pipeline.graph.nodes.base import Node, Number, rebuilt
 from dspmodel.pipeline.graph.stage import Stage
 from dspmodel.pipeline.graph.tracing import FED_BACK
 from dspmodel.pipeline.graph.viewer import TapViewer, stretched
 from dspmodel.pipeline.graph.words import read_words, word_of
 from dspmodel.pipeline.method import Case, Method
-from dspmodel.pipeline.settings import Section, Settings
+from dspmodel.pipeline.settings import Section, Settings, departure
 from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap, single, whole_frame
 from dspmodel.pipeline.view import Panel, Viewer
 
@@ -54,6 +52,8 @@ def schema_of(definition: Definition, base: type[Settings] = Settings) -> type[S
         if keys:
             section = create_model(name, __base__=Section, __doc__=about, **keys)
             sections[name] = (section, section())
+    if definition.constants:
+        sections["coefficients"] = (dict[str, int], departure("words, in place of the nearest", {}))
     return create_model(definition.name, __base__=base, **sections)
 
 
@@ -72,12 +72,12 @@ class Traced(Method):
     unit = "units"
 
     @cached_property
+    def configured(self) -> Configured:
+        return Configured(self.definition, self.traced, self.settings)
+
+    @cached_property
     def stages(self) -> Mapping[str, Stage]:
-        """The traced ones, with the config's constants."""
-        return {
-            name: replace(stage, root=self._configured(stage.root))
-            for name, stage in self.traced.items()
-        }
+        return self.configured.stages
 
     @cached_property
     def stimulus(self) -> Sequence[Tap]:
@@ -108,17 +108,15 @@ class Traced(Method):
 
     @cached_property
     def constants(self) -> Sequence[Constant]:
-        scalars = [
-            Constant(name, each.format, word_of(real, each.format), f"the nearest word to {real:g}")
-            for name, each in self.definition.constants.items()
-            for real in [self._setting("constants", name)]
-        ]
-        return scalars + [
-            Constant(
-                name, table.format, table.entries, f"entry 0 is for the index {table.index.min}"
-            )
-            for name, table in self.definition.tables.items()
-        ]
+        return self.configured.constants
+
+    @property
+    def recursions(self) -> frozenset[str]:
+        return frozenset(name for name, stage in self.traced.items() if stage.along)
+
+    @property
+    def tables(self) -> Sequence[str]:
+        return list(self.definition.tables)
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -131,7 +129,7 @@ class Traced(Method):
             if words.ndim and (words.size != size.height * size.width or wrong_sides):
                 shape = "x".join(map(str, sides[::-1])) or "1"
                 raise DspModelError(
-                    f"{self._setting('maps', name)}: the map {name} has {shape} words, "
+                    f"{self.configured.setting('maps', name)}: the map {name} has {shape} words, "
                     f"and the frames are {size}"
                 )
         return {name: np.resize(words, size) for name, words in self._maps.items()}
@@ -172,29 +170,17 @@ class Traced(Method):
     def input_panel(self, pixels: Array) -> Panel:
         return stretched(self.signals[INPUT], pixels)
 
-    def _setting(self, section: str, name: str) -> Any:
-        return getattr(getattr(self.settings, section), name)
-
-    def _configured(self, root: Quantized) -> Quantized:
-        def swap(node: Node) -> Node:
-            if not (isinstance(node, Number) and node.name):
-                return node
-            real = self._setting("constants", node.name)
-            word = word_of(real, self.definition.constants[node.name].format)
-            return replace(node, word=word, real=real)
-
-        return replace(root, args=(rebuilt(root.args[0], swap),))
-
     def _fed_back(self, name: str) -> Tap:
-        declared = self.definition.stages[name]
+        declared, number = self.definition.stages[name], self.configured.format(name)
+        reset = round_shift(np.array(declared.reset), declared.format.frac - number.frac, "floor")
         return Tap(
             name + FED_BACK,
-            declared.format,
+            number,
             f"the last frame's {name}",
             shape=single,
             statistic=True,
             loads=name,
-            reset=declared.reset,
+            reset=int(reset),
             lag=1,
         )
 
@@ -209,7 +195,9 @@ class Traced(Method):
             )
 
         maps = self.definition.maps.items()
-        return {name: words(self._setting("maps", name), each.format) for name, each in maps}
+        return {
+            name: words(self.configured.setting("maps", name), each.format) for name, each in maps
+        }
 
 
 def is_required(definition: Definition, stages: Mapping[str, Stage], name: str) -> bool:

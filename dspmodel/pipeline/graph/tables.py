@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,7 @@ def make_table(name: str, source: TableSource, index: Format, number: Format, li
         except ValueError as error:
             raise line.mistake(f"{name}({word / 2**index.frac:g}): {error}") from None
     if callable(source):
-        sample: Callable[[], Array] = partial(_curve, name, source, index, number, line)
+        sample: Callable[[], Array] = cache(partial(_curve, name, source, index, number, line))
     else:
         sample = partial(np.array, values, np.float64)
     return Table(name, index, number, tuple(entries), sample)

@@ -1,16 +1,30 @@
 """How far the integer recursion can be from the ideal one (docs/precision.md, "Recursions")."""
 
 import math
-from dataclasses import dataclass
-from typing import Self
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass, field
 
-from dspmodel.fixed import Rounding
+import numpy as np
+
+from dspmodel.fixed import Rounding, round_shift
 from dspmodel.methods.enhancer.bounds.error import Error
-from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.pipeline.accuracy import Recursion
 
 SLACK = 1e-9
 """In grey levels: covers float64's own rounding, in the ideal and here."""
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One axis of a filter, as its stage rounds."""
+
+    rounding: Rounding
+    lsb: float
+    """One step of the state, in grey levels."""
+    narrowing: tuple[int, Rounding] | None = None
+    """As `Alu` has it."""
+    entry: Error = field(default_factory=Error)
+    """What bringing its input to its format adds."""
 
 
 @dataclass(frozen=True)
@@ -20,14 +34,8 @@ class Pole:
     ideal: float
     """The exact coefficient."""
     coef_bits: int
-    rounding: Rounding
-    lsb: float
-    """One step of the state, in grey levels."""
-
-    @classmethod
-    def of_rate(cls, name: str, word: int, r: float, c: Coefficients, scale: int = 1) -> Self:
-        """`scale` is what the state is multiplied by afterwards."""
-        return cls(name, word, -math.expm1(-r), c.coef_bits, c.rounding, scale / 2**c.frac_bits)
+    passes: tuple[Pass, ...]
+    """Along rows and then down columns, or over frames."""
 
     @property
     def gain(self) -> float:
@@ -35,10 +43,20 @@ class Pole:
         return self.word / (1 << self.coef_bits)
 
     def rounding_error(self, axes: int) -> Error:
-        """Each step's rounding decays by 1 - gain, so all of them sum to 1 / gain of one."""
+        """Each step's rounding decays by 1 - gain, so all of them sum to 1 / gain of one.
+
+        What narrowing takes from the state has decayed once already when it shows.
+        """
         zeros = (self.word & -self.word).bit_length() - 1  # every product ends in these
-        source, shift = f"{self.name} rounding", self.coef_bits - zeros
-        return Error.of_rounding(source, shift, self.rounding, self.lsb) * (axes / self.gain)
+        source, shift, total = f"{self.name} rounding", self.coef_bits - zeros, Error()
+        for each in self.passes[:axes]:
+            total += Error.of_rounding(source, shift, each.rounding, each.lsb) * (1 / self.gain)
+            if each.narrowing:
+                bits, rounding = each.narrowing
+                lost = Error.of_rounding(f"{self.name} state", bits, rounding, each.lsb * 2**bits)
+                total += lost * (1 / self.gain - 1)
+            total += each.entry
+        return total
 
     def own_error(self, axes: int, span: float = 255.0) -> Error:
         """What the filter adds, along 1 or 2 axes, where the ideal input varies over `span`."""
@@ -49,22 +67,28 @@ class Pole:
         """The error of `x - lowpass(x)`. At least gain^2 of a pixel's own error cancels."""
         return (source - source) * (1 - self.gain**2) - self.own_error(2)
 
-    def residue_reach(self, top: int) -> tuple[int, int]:
-        """The range of `x - lowpass(x)` in words, for x in 0..top."""
-        swing, rounding = top * (1 - self.gain**2) + SLACK, self.rounding_error(2)
-        low, high = -swing - rounding.high / self.lsb, swing - rounding.low / self.lsb
-        return max(math.ceil(low), -top), min(math.floor(high), top)
+    def residue_reach(self, top: float, lsb: float, also: Error) -> tuple[int, int]:
+        """The range of `x - lowpass(x) + also` in words of `lsb`, for x in 0..top grey levels."""
+        swing, lost = top * (1 - self.gain**2) + SLACK * lsb, also - self.rounding_error(2)
+        low, high = max(lost.low - swing, -top), min(lost.high + swing, top)
+        return math.ceil(low / lsb), math.floor(high / lsb)
 
     def describe(self, unit: str) -> Recursion:
-        whole = 1 << self.coef_bits
-        least, greatest = {  # the products that round to 0
-            "floor": (0, whole - 1),
-            "half_up": (-whole // 2, whole // 2 - 1),
-            "half_even": (-whole // 2, whole // 2),
-        }[self.rounding]
-        band = (-(-least // self.word) * self.lsb, greatest // self.word * self.lsb)
+        """The dead band is the widest of its passes'."""
+        bands = [self._dead_band(each) for each in self.passes]
+        band = (min(low for low, _ in bands), max(high for _, high in bands))
         lags = (1 / self.gain - 1, 1 / self.ideal - 1)
         return Recursion(self.name, self.gain, self.ideal, band, *lags, unit)
+
+    def _dead_band(self, each: Pass) -> tuple[float, float]:
+        def moves(difference: int) -> int:
+            step = round_shift(np.array(difference * self.word), self.coef_bits, each.rounding)
+            return int(round_shift(step, *each.narrowing) if each.narrowing else step)
+
+        reach = 2 << self.coef_bits + (each.narrowing or (0,))[0]
+        differences = range(-reach, reach + 1)
+        low, high = bisect_left(differences, 0, key=moves), bisect_right(differences, 0, key=moves)
+        return differences[low] * each.lsb, differences[high - 1] * each.lsb
 
     def _distance(self, axes: int) -> float:
         """The weight that the quantised kernel has moved: its total variation from the ideal.

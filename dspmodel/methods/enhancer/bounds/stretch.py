@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from dspmodel.fixed import Array
 from dspmodel.methods.enhancer.bounds.error import Error
 from dspmodel.methods.enhancer.bounds.recursion import SLACK
-from dspmodel.methods.enhancer.curves import gain_table
 from dspmodel.methods.enhancer.ideal import gain
 from dspmodel.methods.enhancer.settings import Curve
 
@@ -28,11 +27,12 @@ def through(curve: Curve, argument: Error) -> Error:
 
 
 @lru_cache(maxsize=256)
-def entry_error(curve: Curve, frac_bits: int, lut_frac_bits: int) -> Error:
+def entry_error(
+    curve: Curve, entries: tuple[int, ...], frac_bits: int, lut_frac_bits: int
+) -> Error:
     """The table's entries against the curve, over all of them."""
-    table = np.array(gain_table(curve.alpha, curve.beta, frac_bits, lut_frac_bits))
-    arguments = (np.arange(len(table)) - len(table) // 2) / 2**lut_frac_bits
-    errors = table / 2**frac_bits - gain(arguments, curve)
+    arguments = (np.arange(len(entries)) - len(entries) // 2) / 2**lut_frac_bits
+    errors = np.array(entries) / 2**frac_bits - gain(arguments, curve)
     return Error.of("table entries", errors.min() - SLACK, errors.max() + SLACK)
 
 

@@ -15,4 +15,4 @@ def faults(method: "Enhancer") -> Iterator[Declaration]:
     yield from datapath.declarations(method.coefficients, method.settings)
     yield from levels.declarations(method.coefficients)
     yield from statistics.declarations(method.coefficients)
-    yield from domains.declarations(method.coefficients, method.settings.input.bits)
+    yield from domains.declarations(method)

@@ -185,7 +185,7 @@ def _sum(c: Coefficients) -> Iterator[Declaration]:
         return round_shift(value, c.frac_bits, c.rounding) << c.frac_bits
 
     def clamped_early(at: Site, alu: Alu, mf: Array, e1: Array, e2: Array) -> Array:
-        centre = mf << c.frac_bits
+        centre = mf << c.frac_bits - c.mf_frac_bits
         return np.asarray(
             at.right(alu, mf, np.clip(e1, -centre, (255 << c.frac_bits) - centre), e2)
         )

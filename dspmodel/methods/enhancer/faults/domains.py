@@ -6,6 +6,7 @@ between its two samples, so that every filtered sample stays in 0..255 * 2^F.
 
 from collections.abc import Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,18 +23,41 @@ from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.pipeline.faults import Declaration, Domain, Fault, word
 from dspmodel.pipeline.faults.domains import word_domain
 
+if TYPE_CHECKING:
+    from dspmodel.methods.enhancer import Enhancer
 
-def declarations(c: Coefficients, input_bits: int) -> Iterator[Declaration]:
-    yield window_domain(c.window, input_bits)
+_MOST_FRAC_BITS = 11
+"""With more, a sample has too many values to try them all."""
+
+
+def declarations(method: "Enhancer") -> Iterator[Declaration]:
+    c, slack = method.coefficients, _slack(method)
+    yield window_domain(c.window, method.settings.input.bits)
     yield word_domain("levels", 0, len(c.k_levels))
-    yield from _steps(c)
-    yield from _enhancement(c)
-    for n in range(len(c.k_levels)):
-        patterns = [f"activity_{n}.word", *bin_sites(str(n))]
-        yield Domain(patterns, "every activity up to its proven bound", partial(_bins, c, n))
+    if c.frac_bits <= _MOST_FRAC_BITS:
+        yield from _steps(c, slack)
+        yield from _enhancement(c, slack)
+        for n in range(len(c.k_levels)):
+            patterns = [f"activity_{n}.word", *bin_sites(str(n))]
+            yield Domain(
+                patterns, "every activity up to its proven bound", partial(_bins, c, n, slack)
+            )
     if not c.k_levels:
         for pattern in ("levels*:*", "thresholds*:*"):
             yield Fault(pattern, "", equivalent="there are no levels, so the map is all 0")
+
+
+def _slack(method: "Enhancer") -> int:
+    """What departures add to a bound on a filter's result, in last places; 0 if there are none.
+
+    A result has been through eight passes at most. Each may bring its input to another format,
+    narrow its state and round: three errors of under the coarsest last place, over its gain.
+    """
+    c, settings = method.coefficients, method.settings
+    if not any(settings.declared()):
+        return 0
+    slowest = min(filter(None, (c.k_lowpass, c.k_smooth, *c.k_levels)))
+    return (8 * 3 << c.frac_bits - settings.fewest_frac_bits << c.coef_bits) // slowest + 1
 
 
 def bin_sites(level: str) -> list[str]:
@@ -41,7 +65,7 @@ def bin_sites(level: str) -> list[str]:
     return [f"{tap}.{level}.{operation}" for tap in taps for operation in operations]
 
 
-def _steps(c: Coefficients) -> Iterator[Domain]:
+def _steps(c: Coefficients, slack: int) -> Iterator[Domain]:
     """The product and its rounding depend only on x - y."""
     top = 255 << c.frac_bits
     sites = {"accumulated": c.k_accumulate, "row_lowpass": c.k_lowpass, "lowpass": c.k_lowpass}
@@ -54,20 +78,24 @@ def _steps(c: Coefficients) -> Iterator[Domain]:
         differences = np.arange(-top, top + 1)
         if site.endswith("spread.columns"):  # its state is the activity itself
             differences = differences[
-                top - greatest_activity(sites[site], c.coef_bits, c.frac_bits) :
+                max(top - slack - greatest_activity(sites[site], c.coef_bits, c.frac_bits), 0) :
             ]
         elif site == "detail.columns":
-            differences = differences[abs(differences) <= greatest_smoothing_step(c)]
+            differences = differences[abs(differences) <= greatest_smoothing_step(c) + slack]
         return Filter(sites[site], c.coef_bits).step(alu.at(site))(0 * differences, differences)
+
+    def states(site: str, alu: Alu) -> Array:
+        return alu.at(site).state(np.arange(-top if site.startswith("detail") else 0, top + 1))
 
     for site in sites:
         patterns = [f"{site}.{name}" for name in ("coefficient", "multiply", "round_shift")]
         yield Domain(patterns, "every difference that a step can meet", partial(run, site))
+        yield Domain([f"{site}.state.*"], "every state of a filter", partial(states, site))
 
 
-def _enhancement(c: Coefficients) -> Iterator[Domain]:
+def _enhancement(c: Coefficients, slack: int) -> Iterator[Domain]:
     top, path, zero = 255 << c.frac_bits, Datapath(c), np.zeros((), np.int64)
-    detail = min(greatest_detail(c), top + 1)
+    detail = min(greatest_detail(c) + slack, top + (1 << c.frac_bits if slack else 1))
 
     def halves(alu: Alu) -> Array:
         return alu.at("detail.halve").floor(np.arange(-top, top + 1), 1)
@@ -83,12 +111,14 @@ def _enhancement(c: Coefficients) -> Iterator[Domain]:
         right, d = Alu(c.rounding), np.arange(-top, top + 1)
         low, high = (e1(right) + np.clip(end - d, 0, top) for end in (0, top))
         sums = np.arange(low.min() + e2(right).min(), high.max() + e2(right).max() + 1)
+        if slack:  # the terms are other stages', and may be any words of their tables
+            sums = np.arange(-512 << c.frac_bits, 768 << c.frac_bits)
         return path.enhanced(alu.at("enhanced"), zero, sums, zero)
 
     def greys(alu: Alu) -> Array:
         counts = np.arange(c.window.black, c.window.white + 1)
-        x = np.arange(top + 1) if c.k_accumulate else c.window(Alu(c.rounding), counts)
-        return alu.at("mf").floor(x, c.frac_bits)
+        x = np.arange(top + 1) if c.k_accumulate or slack else c.window(Alu(c.rounding), counts)
+        return alu.at("mf").floor(x, path.mf_shift)
 
     yield Domain(["detail.halve.*"], "every difference of two samples", halves)
     yield Domain(["e1.*"], "every difference of two samples", e1)
@@ -98,8 +128,10 @@ def _enhancement(c: Coefficients) -> Iterator[Domain]:
     yield Domain(["mf.round_shift"], "every value of x", greys)
 
 
-def _bins(c: Coefficients, level: int, alu: Alu) -> Array:
-    bound = greatest_activity(c.k_levels[level], c.coef_bits, c.frac_bits)
+def _bins(c: Coefficients, level: int, slack: int, alu: Alu) -> Array:
+    bound = min(
+        greatest_activity(c.k_levels[level], c.coef_bits, c.frac_bits) + slack, 255 << c.frac_bits
+    )
     activity = alu.at(f"activity_{level}").op(word)(np.arange(bound + 1))
     taps = ("levels", "thresholds")
     return np.array([Datapath(c).bin(alu.at(f"{tap}.{level}"), activity) for tap in taps])

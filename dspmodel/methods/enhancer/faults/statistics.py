@@ -7,7 +7,6 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array, wrap
 from dspmodel.methods.enhancer.coefficients import Coefficients
-from dspmodel.methods.enhancer.statistics import BINS
 from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Site
 
 _HISTOGRAMS = ["*.histogram"]
@@ -24,7 +23,12 @@ def declarations(c: Coefficients) -> Iterator[Declaration]:
 
 def _counters(c: Coefficients) -> Iterator[Declaration]:
     def never_cleared(at: Site, *arguments: Array) -> Array:
-        counts: Array = at.right(*arguments) + (0 if at.kept() is None else at.kept())
+        counts: Array = at.right(*arguments)
+        if (kept := at.kept()) is not None:  # a fine histogram ends at its last occupied bin
+            length = max(len(counts), len(kept))
+            counts = np.pad(counts, (0, length - len(counts))) + np.pad(
+                kept, (0, length - len(kept))
+            )
         at.keep(counts)
         return counts
 
@@ -112,8 +116,11 @@ def _tracking(c: Coefficients) -> Iterator[Fault]:
     ) -> int:
         """With nothing left to average, M_f stays where it is."""
         first = start + skip if start else 0
-        total, number = int(counts[first:] @ np.arange(first, BINS)), int(counts[first:].sum())
-        return min(divide(total, number), BINS - 1) if number else start
+        total, number = (
+            int(counts[first:] @ np.arange(first, len(counts))),
+            int(counts[first:].sum()),
+        )
+        return min(divide(total, number), len(counts) - 1) if number else start
 
     def strict_rise(at: Site, counts: Array, start: int) -> int:
         upper = counts[start:]
@@ -124,7 +131,7 @@ def _tracking(c: Coefficients) -> Iterator[Fault]:
 
     def from_last(at: Site, alu: Alu, counts: Array, iterations: int) -> list[int]:
         """Leaving out what lies below the last M_f is the same as starting there."""
-        upper = np.where(np.arange(BINS) >= (at.kept() or 0), counts, 0)
+        upper = np.where(np.arange(len(counts)) >= (at.kept() or 0), counts, 0)
         path = list(at.right(alu, upper, iterations)) if upper.any() else [at.kept()]
         at.keep(path[-1])
         return path

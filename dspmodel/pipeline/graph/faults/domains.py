@@ -10,6 +10,7 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array
 from dspmodel.pipeline.faults import Domain, word
+from dspmodel.pipeline.faults.domains import corners
 from dspmodel.pipeline.graph.analysis import Analysis
 from dspmodel.pipeline.graph.nodes.arithmetic import Absolute, Product, Quantized, Sum
 from dspmodel.pipeline.graph.nodes.base import Feed, Node
@@ -22,24 +23,7 @@ if TYPE_CHECKING:
     from dspmodel.pipeline.graph.method import Traced
 
 _MOST_COMBINATIONS = 1 << 20
-_NEAR = range(-2, 3)
 _IN_RANGE = "every operand in its proven range"
-
-
-def corners(low: int, high: int, zeros: int = 0, shift: int = 0) -> Array:
-    """The words of a range at which a wrong width, clamp or rounding would show, if any would.
-
-    A width or a clamp acts from some power of two on. A rounding by `shift` bits depends on the
-    sign, on whether the quotient is odd, and on which quarter of a step the remainder lies in.
-    All words are multiples of 2**zeros.
-    """
-    shift, grain = max(shift, 0), 1 << zeros
-    powers = [sign << n for n in range(max(high, -low).bit_length() + 1) for sign in (1, -1)]
-    marks = {0, low >> shift, high >> shift, *powers}
-    quotients = {mark + step for mark in marks for step in _NEAR}
-    words = {(4 * q + quarter) << shift >> 2 for q in quotients for quarter in range(4)}
-    near = {(each // grain + step) * grain for each in {*words, low, high} for step in (-1, 0, 1)}
-    return np.array(sorted(each for each in near if low <= each <= high), object)
 
 
 def declarations(method: "Traced", stage: Stage) -> Iterator[Domain]:

@@ -10,7 +10,7 @@ from dspmodel.config import build
 from dspmodel.fixed import Alu, round_shift
 from dspmodel.frame import Size
 from dspmodel.methods.enhancer.bounds.error import Error
-from dspmodel.methods.enhancer.bounds.recursion import Pole
+from dspmodel.methods.enhancer.bounds.recursion import Pass, Pole
 from dspmodel.methods.enhancer.bounds.stretch import rise, through_both
 from dspmodel.methods.enhancer.filters import Filter
 from dspmodel.methods.enhancer.ideal import gain
@@ -42,7 +42,7 @@ def test_the_coefficient_error_is_the_weight_that_the_kernel_moved(word, ideal, 
         return line if axes == 1 else np.outer(line, line)
 
     moved = np.abs(kernel(word / 16) - kernel(ideal)).sum() / 2
-    error = Pole("f", word, ideal, 4, "floor", 1.0).own_error(axes, span=1)
+    error = Pole("f", word, ideal, 4, (Pass("floor", 1.0),) * 2).own_error(axes, span=1)
     assert error.parts["f coefficient"][1] == pytest.approx(moved, abs=2e-9)
 
 
@@ -51,7 +51,7 @@ def test_the_coefficient_error_is_the_weight_that_the_kernel_moved(word, ideal, 
 def test_the_dead_band_is_what_a_step_leaves_alone(word, rounding):
     inputs = np.arange(-40_000, 40_000)
     stuck = inputs[Filter(word, 15).step(Alu(rounding))(0, inputs) == 0]
-    band = Pole("f", word, 0.5, 15, rounding, 1.0).describe("pixels").dead_band
+    band = Pole("f", word, 0.5, 15, (Pass(rounding, 1.0),)).describe("pixels").dead_band
     assert band == (stuck.min(), stuck.max())
 
 
