@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 import os
+import re
 import shutil
 import signal
 import sys
@@ -26,6 +27,31 @@ _T = TypeVar("_T")
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def text_hashes(path: Path) -> Iterator[str]:
+    """A file's hash; and if it is text, those that it has in a checkout with other line ends."""
+    yield sha256(path)
+    data = path.read_bytes()
+    if b"\0" not in data:
+        unix = data.replace(b"\r\n", b"\n")
+        yield hashlib.sha256(unix).hexdigest()
+        yield hashlib.sha256(unix.replace(b"\n", b"\r\n")).hexdigest()
+
+
+def keep_apart(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse an output that is an input or holds one, and two outputs of one name."""
+    read = [path for path in inputs if path.exists()]
+    seen = set()
+    for output in outputs:
+        if output.resolve() in seen:
+            raise DspModelError(f"{output}: is named for two outputs; give each its own name")
+        seen.add(output.resolve())
+        for path in read if output.exists() else ():
+            if output.samefile(path):
+                raise DspModelError(f"{output}: is the input; give another name")
+            if path.resolve().is_relative_to(output.resolve()):
+                raise DspModelError(f"{output}: holds the input {path}; give another name")
 
 
 def progress(items: Iterable[_T], total: int | None = None, unit: str = "frame") -> Iterator[_T]:
@@ -51,11 +77,12 @@ def _progress_lines(items: Iterable[_T], total: int | None, unit: str) -> Iterat
 
 
 @contextmanager
-def output_file(path: Path, signature: bytes | None = None) -> Iterator[Path]:
+def output_file(path: Path, kind: str = "file", signature: bytes | None = None) -> Iterator[Path]:
     """Yield a scratch path, which becomes `path` if the block succeeds.
 
-    A file that is already there is replaced only if it is empty, would not change, is as we last
-    wrote it, or has the `signature` near its start.
+    A file that is already there is replaced only if it is empty, would not change, or is of the
+    same `kind`. It shows that by the pattern `signature` near its start, or if that kind has none,
+    by being as we last wrote it.
     """
     if path.is_dir():
         raise DspModelError(f"{path}: is a folder, and a file name is needed")
@@ -68,22 +95,36 @@ def output_file(path: Path, signature: bytes | None = None) -> Iterator[Path]:
         yield fresh
         digest = sha256(fresh)
         if target.exists() and target.stat().st_size and not _is_signed(target, signature):
-            ours = {digest, receipt.read_text() if receipt.is_file() else digest}
-            if sha256(target) not in ours:
+            old, noted = sha256(target), receipt.read_text() if receipt.is_file() else ""
+            if old != digest and (signature or noted not in (old, f"{old} {kind}")):
                 raise DspModelError(
-                    f"{path}: exists, and is not as dspmodel wrote it; move it or use another name"
+                    f"{path}: exists, and is not as dspmodel wrote it for a {kind}; "
+                    "move it or use another name"
                 )
         fresh.replace(target)
     with suppress(OSError):  # without a receipt, the next write is merely refused
         receipt.parent.mkdir(parents=True, exist_ok=True)
-        receipt.write_text(digest)
+        receipt.write_text(f"{digest} {kind}")
+
+
+def write_result(path: Path, text: str, kind: str, signature: bytes) -> None:
+    """An earlier result of that kind goes first, so that it cannot outlive a write that fails."""
+    if path.is_file() and _is_signed(path, signature):
+        try:
+            path.resolve().unlink()
+        except PermissionError:  # its folder is read-only
+            path.write_bytes(b"")
+    with output_file(path, kind, signature) as scratch:
+        scratch.write_text(text + "\n", encoding="utf-8")
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
-    """Write a job's result, which may replace an earlier one."""
-    text = json.dumps({"generator": "dspmodel", **content}, indent=2, allow_nan=False)
-    with output_file(path, signature=b'"generator": "dspmodel"') as scratch:
-        scratch.write_text(text + "\n", encoding="utf-8")
+    """Write a job's result, which may replace an earlier one of the same job."""
+    job = {key: content[key] for key in ("job", "budget") if key in content}
+    text = json.dumps({"generator": "dspmodel", **job, **content}, indent=2, allow_nan=False)
+    marks = (f'(?=.*"{k}": *"{v}")' for k, v in {"generator": "dspmodel", **job}.items())
+    kind = " ".join([*job.values(), "record"])
+    write_result(path, text, kind, rf"(?s)\A{''.join(marks)}".encode())
 
 
 @contextmanager
@@ -94,12 +135,12 @@ def output_folder(path: Path, job: str, ledger: str = LEDGER) -> Iterator[Path]:
     ledger is how we know: `{"job": job, "files": {name: {"sha256": ...}}}`. It is written here
     unless the block writes its own.
     """
-    _check_replaceable(path, job, ledger)
+    check_replaceable(path, job, ledger)
     with _scratch(path) as scratch:
         yield scratch
         if not (scratch / ledger).exists():
             _write_ledger(scratch, job, ledger)
-        _check_replaceable(path, job, ledger)
+        check_replaceable(path, job, ledger)
         with _uninterrupted():
             for old in path.iterdir():
                 if old != scratch:
@@ -112,7 +153,7 @@ def output_folder(path: Path, job: str, ledger: str = LEDGER) -> Iterator[Path]:
 
 def _is_signed(path: Path, signature: bytes | None) -> bool:
     with path.open("rb") as file:
-        return signature is not None and signature in file.read(1024)
+        return signature is not None and re.search(signature, file.read(1024)) is not None
 
 
 def _files(folder: Path, prefix: str = "") -> Iterator[str]:
@@ -136,7 +177,8 @@ def _write_ledger(folder: Path, job: str, ledger: str) -> None:
         file.write("}}\n")
 
 
-def _check_replaceable(folder: Path, job: str, ledger: str) -> None:
+def check_replaceable(folder: Path, job: str, ledger: str) -> None:
+    """Refuse a folder that `output_folder` would not replace."""
     if not folder.exists():
         return
     if not folder.is_dir():

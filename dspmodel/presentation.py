@@ -51,6 +51,13 @@ class Section:
     command: str = ""
     """For a record that stores none: what repeats it, less the config's flags."""
     versions: Mapping[str, str] = field(default_factory=dict)
+    partial: bool = False
+    """Whether less than the whole check was asked for."""
+
+    @property
+    def label(self) -> str:
+        """The status as a summary shows it, where only a whole check reads as a pass."""
+        return "partial" if self.partial and self.status == "pass" else self.status
 
     def __str__(self) -> str:
         """The terminal's text."""

@@ -11,6 +11,7 @@ import shlex
 import signal
 import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from dspmodel import __version__
 from dspmodel.errors import DspModelError
@@ -40,6 +41,9 @@ GROUPS = {
         "fpga": "resources and clock, from Yosys and nextpnr",
     }
 }
+_OUTPUTS = ("output", "json", "junit", "picture", "plot", "shrink", "waves", "adopt")
+_SOURCES = ("inputs", "c", "rtl")
+"""The arguments that name files as plain text."""
 EXIT_STATUS = "exit status: 0 done or matched; 1 mismatch or over budget; 2 bad input or unchecked"
 
 
@@ -86,11 +90,28 @@ def _fail(message: str, status: int = 2) -> int:
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
     try:
-        return _parser(words).parse_args(words)
-    except SystemExit as stop:
-        if stop.code and "verify" in words[:1]:
+        args = _parser(words).parse_args(words)
+        _keep_inputs(args)
+        return args
+    except (SystemExit, DspModelError) as stop:
+        if getattr(stop, "code", True) and "verify" in words[:1]:
             importlib.import_module(f"{__name__}.verify").refused(words)
         raise
+
+
+def _keep_inputs(args: argparse.Namespace) -> None:
+    """Any path on the command line that is not an output is an input."""
+    from dspmodel.output import keep_apart
+
+    outputs: list[Path] = []
+    inputs: list[Path] = []
+    for name, given in vars(args).items():
+        paths = [each for each in (given if isinstance(given, list) else [given]) if each]
+        if name in _OUTPUTS:
+            outputs += (Path(each) for each in paths if isinstance(each, str | Path))
+        else:
+            inputs += (Path(each) for each in paths if isinstance(each, Path) or name in _SOURCES)
+    keep_apart(outputs, inputs)
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:

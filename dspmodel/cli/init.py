@@ -33,7 +33,7 @@ def main(args: argparse.Namespace) -> int:
         return 0
     if path.is_file() and path.stat().st_size:
         raise DspModelError(f"{path}: exists, and is never overwritten; use another name")
-    with output_file(path) as scratch:
+    with output_file(path, "config") as scratch:
         scratch.write_text(text, encoding="utf-8")
     print(f"Wrote {path}. Use it with {'--method' if is_pipeline else '--config'} {path}")
     return 0

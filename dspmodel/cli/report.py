@@ -35,6 +35,6 @@ def main(args: argparse.Namespace) -> int:
     frames, vectors = [path for path in rest if path not in records], next(iter(sets), None)
     rows = options.call(write_report, args, frames=frames or None, vectors=vectors, records=records)
     for row in rows:
-        print(f"{row['status'].upper():10}  {row['check']}: {row['summary']}")
+        print(f"{row['label'].upper():10}  {row['check']}: {row['summary']}")
     print(f"Wrote {args.output}")
     return 0

@@ -4,6 +4,7 @@ import argparse
 import logging
 import shlex
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from dspmodel.cli import options, reading, wiring
@@ -85,7 +86,8 @@ def refused(words: Sequence[str]) -> None:
         parser.add_argument(flag, type=Path, nargs="?")
     args, _ = parser.parse_known_args(words)
     args.command_line = shlex.join(["dspmodel", *words])
-    _record_unfinished(args, "the command line was not understood")
+    with suppress(DspModelError):  # the fault in the command line is the one to tell of
+        _record_unfinished(args, "the command line was not understood")
 
 
 def _port(args: argparse.Namespace) -> Port:
@@ -125,17 +127,20 @@ def _tolerance(texts: list[str]) -> dict[str, int]:
 
 
 def _record_unfinished(args: argparse.Namespace, reason: str) -> None:
-    if args.json:
-        record = {"verdict": "incomplete", "summary": f"INCOMPLETE: {reason}", "error": reason}
-        write_json(args.json, {"job": "verify", **record, "command": args.command_line})
-    if args.junit:
-        write_unfinished_junit(args.junit, reason)
+    """In each file, even if the other cannot be written."""
+    try:
+        if args.json:
+            record = {"verdict": "incomplete", "summary": f"INCOMPLETE: {reason}", "error": reason}
+            write_json(args.json, {"job": "verify", **record, "command": args.command_line})
+    finally:
+        if args.junit:
+            write_unfinished_junit(args.junit, reason)
 
 
 def _save_picture(args: argparse.Namespace, verdict: Verdict) -> None:
     if args.picture and verdict.picture:
         try:
-            with output_file(args.picture) as scratch:
+            with output_file(args.picture, "difference picture") as scratch:
                 scratch.write_bytes(verdict.picture.png)
         except DspModelError as error:  # the mismatch is what the status must tell
             log.warning("%s", error)

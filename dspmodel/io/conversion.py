@@ -15,7 +15,7 @@ from dspmodel.io.dumps import EXTENSIONS, Dump, ReadOptions, format_named, open_
 from dspmodel.io.dumps.writer import MAX_WORD_BITS
 from dspmodel.io.images import FRAME_SUFFIXES
 from dspmodel.io.pictures import LOSSLESS_SUFFIXES, write_stack
-from dspmodel.output import output_file
+from dspmodel.output import keep_apart, output_file
 
 _PICTURE_SUFFIXES = FRAME_SUFFIXES - {".npy"}
 
@@ -48,8 +48,7 @@ def convert(
     """
     source, output = Path(source), Path(output)
     format_name = _format_of(output, to)
-    if output.exists() and source.exists() and output.samefile(source):
-        raise DspModelError(f"{output}: is the input; give another name")
+    keep_apart([output], [source])
     if bits is not None and not 1 <= bits <= MAX_WORD_BITS:
         raise DspModelError(f"--bits takes 1 to {MAX_WORD_BITS}, not {bits}")
     listed = _manifest_entry(source)
@@ -63,7 +62,7 @@ def convert(
     shape = listed.shape if listed and math.prod(listed.shape) == values.size else dump.shape
     shape = _sized(source, shape, values.size, as_size(size), colour) if size else shape
     array = values.reshape(shape or -1)
-    with output_file(output) as scratch:
+    with output_file(output, "dump") as scratch:
         if format_name is None:
             write_stack(scratch, _frames(source, array), min(number.bits, MAX_BITS))
         else:

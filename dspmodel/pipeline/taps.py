@@ -35,6 +35,8 @@ class Tap:
     """Its shape in one frame."""
     required: bool = False
     """A port must match it to pass, and every back end offers it."""
+    idle: bool = False
+    """The config leaves it nothing to do, so a port may leave it out even if it is required."""
     statistic: bool = False
     """A few values for a frame, rather than a picture."""
     decision: bool = False

@@ -25,9 +25,10 @@ from dspmodel.report.records import Entry, RecordFile, RecordLike
 from dspmodel.report.subject import Subject
 from dspmodel.stream import Source
 from dspmodel.vectors import open_vectors
-from dspmodel.vectors.reader import manifest_hash
+from dspmodel.vectors.reader import manifest_hashes
 
 _SIGNATURE = b'<meta name="generator" content="dspmodel'
+_PARTS = "Only partial checks have passed."
 
 
 def write_report(
@@ -45,7 +46,8 @@ def write_report(
     """Write the review of a vector set, or of frames and a config, and return its summary.
 
     `records` are jobs' results, as `--json` files or as dicts. The precision budget is worked out
-    here if it is not among them. The summary has a `check`, `status` and `summary` for each row.
+    here if it is not among them. Each row of the summary has a `check`, a `status`, a `summary`,
+    and the `label` that the page shows: the status, or "partial" for a pass of less than the whole.
     """
     if isinstance(records, str | os.PathLike | Mapping):
         raise DspModelError("records is a list of --json files, or of their contents")
@@ -64,11 +66,11 @@ def write_report(
         loaded = [*_own_budget(frames, reviewed.config, loaded, raw), *loaded]
     entries = _entries(reviewed, loaded)
     page = _page(title or "Sign-off review", reviewed, loaded, entries, command)
-    with output_file(Path(output), _SIGNATURE) as scratch:
+    with output_file(Path(output), "report", _SIGNATURE) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="backslashreplace", newline="\n")
     return [
-        {"check": e.title, "status": e.section.status, "summary": e.section.summary}
-        for e in entries
+        {"check": title, "status": each.status, "label": each.label, "summary": each.summary}
+        for title, each in ((entry.title, entry.section) for entry in entries)
     ]
 
 
@@ -122,15 +124,19 @@ def _own_budget(
 def _entries(reviewed: Subject, loaded: Sequence[RecordFile]) -> list[Entry]:
     """Those of the records, and one for each check that the method has and was not run."""
     config = reviewed.config.to_dict()
-    digests = [manifest_hash(reviewed.vectors)] if reviewed.vectors else []
-    digests += [each.vectors.get("sha256", "") for each in loaded if each.vectors]
-    digest = next(iter(digests), None)
+    used = [each.vectors.get("sha256", "") for each in loaded if each.vectors]
+    digests = manifest_hashes(reviewed.vectors) if reviewed.vectors else used[:1]
     entries = []
     for name, check in CHECKS.items():
-        found = [each.entry(config, digest) for each in loaded if each.job == name]
+        found = [each.entry(config, digests) for each in loaded if each.job == name]
         applies = name not in ("cycles", "fpga") or hardware(build(reviewed.config), name)
         if not found and check.absent and applies:
             found = [Entry(check.title, Section("", "not run", check.absent, gaps=[check.absent]))]
+        passes = [entry for entry in found if entry.section.status == "pass"]
+        if passes and all(entry.section.partial for entry in passes):
+            found.append(
+                Entry(f"{check.title}, in full", Section("", "not run", _PARTS, gaps=[_PARTS]))
+            )
         entries += found
     return entries
 

@@ -19,6 +19,7 @@ from dspmodel.output import sha256
 from dspmodel.presentation import Section, some
 from dspmodel.report.checks import CHECKS
 from dspmodel.report.plots import Figure
+from dspmodel.verify.binding import departed
 
 Record = Mapping[str, Any]
 """The content of a job's `--json` file."""
@@ -75,10 +76,10 @@ class RecordFile:
         """The only place where a record becomes a config."""
         return recorded(str(self.path or "a record"), self.config or {}, method)
 
-    def entry(self, config: Record, vectors_hash: str | None) -> Entry:
-        """`config` and `vectors_hash` are those under review."""
+    def entry(self, config: Record, vectors_hashes: Sequence[str]) -> Entry:
+        """`config` and `vectors_hashes` are those under review."""
         try:
-            return self._entry(config, vectors_hash)
+            return self._entry(config, vectors_hashes)
         except ValidationError as error:
             key, problem = ".".join(map(str, error.errors()[0]["loc"])), error.errors()[0]
             cause = (
@@ -88,7 +89,7 @@ class RecordFile:
             cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise DspModelError(f"{self.path or 'a record'}: not a whole record of {self.job}: {cause}")
 
-    def _entry(self, config: Record, vectors_hash: str | None) -> Entry:
+    def _entry(self, config: Record, vectors_hashes: Sequence[str]) -> Entry:
         check, record = CHECKS[self.job], self.record
         hashes = {str(self.path): sha256(self.path)} if self.path else {}
         if "error" in record:
@@ -106,7 +107,7 @@ class RecordFile:
             section.command = record["command"]
         elif "config" in record:
             section.command += f" {shlex.join(brief_flags(self.load_config()))}".rstrip()
-        if why := self._mismatch(config, vectors_hash):  # still shown, but never as a pass
+        if why := self._mismatch(config, vectors_hashes):  # still shown, but never as a pass
             section = replace(
                 section,
                 status="fail" if section.status == "fail" else "unrelated",
@@ -118,7 +119,7 @@ class RecordFile:
             ": ".join(filter(None, [check.title, section.subject])), section, figures, hashes
         )
 
-    def _mismatch(self, config: Record, vectors_hash: str | None) -> str:
+    def _mismatch(self, config: Record, vectors_hashes: Sequence[str]) -> str:
         """Why it is not about what is under review, or nothing if it is."""
         if self.config is None:
             return ""
@@ -131,11 +132,11 @@ class RecordFile:
             if theirs.get(key) != ours.get(key)
         ]:
             return f"This is for another config ({'; '.join(some(changes, 3))})."
-        if self.vectors and self.vectors["sha256"] != vectors_hash:
+        if self.vectors and self.vectors["sha256"] not in vectors_hashes:
             return "This is for another vector set: the manifest's hash differs."
-        for name, digest in self.record.get("port", {}).get("files", {}).items():
-            if Path(name).is_file() and sha256(Path(name)) != digest:
-                return f"This is for another port: {name} has changed since."
+        folders = [Path(), *([self.path.parent] if self.path else [])]
+        if "port" in self.record and (how := next(departed(self.record["port"], folders), None)):
+            return f"This is for another port: {how}."
         return ""
 
 

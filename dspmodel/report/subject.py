@@ -5,6 +5,7 @@ import logging
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from dspmodel.pipeline.taps import INPUT, Signals
 from dspmodel.report.records import Record, RecordFile, listed_hashes
 from dspmodel.stream import Source, Stream, as_paths
 from dspmodel.vectors import VectorSet, manifest, open_vectors
-from dspmodel.vectors.reader import manifest_hash
+from dspmodel.vectors.reader import manifest_hash, manifest_hashes
 
 log = logging.getLogger(__name__)
 
@@ -40,11 +41,11 @@ def of_vectors(
     vectors.check()
     for each in vectors.cases:
         each.check()
-    digest = manifest_hash(vectors)
-    ours = (each.record for each in records if each.vectors.get("sha256") == digest)
+    digest, known_as = manifest_hash(vectors), manifest_hashes(vectors)
+    ours = (each.record for each in records if each.vectors.get("sha256") in known_as)
     first: Record = next((record["first"] for record in ours if record.get("first")), {})
-    if case is None and isinstance(first, Mapping):
-        case = first.get("case")
+    if case is None and isinstance(first, Mapping):  # a soak is no case of the set
+        case = next((each.name for each in vectors.cases if each.name == first.get("case")), None)
     busiest = max(vectors.cases, key=lambda each: _activity(each.load(INPUT)[-1]))
     chosen = busiest if case is None else vectors.case(case)
     if frame is None and isinstance(first, Mapping) and first.get("case") == chosen.name:
@@ -82,12 +83,14 @@ def recorded_vectors(records: Sequence[RecordFile], method: MethodLike | None) -
     """The set that the first verdict was reached on, if it is still there and the same."""
     if not (first := next((each for each in records if each.vectors), None)):
         return None
-    try:
-        vectors = open_vectors(str(first.vectors.get("path")))
-    except DspModelError:
-        vectors = None
-    if vectors and manifest_hash(vectors) == first.vectors.get("sha256"):
-        return open_vectors(vectors, method)
+    port = first.record.get("port")
+    for folder in ("", port.get("folder", "") if isinstance(port, Mapping) else ""):
+        try:
+            vectors = open_vectors(Path(str(folder), str(first.vectors.get("path"))))
+        except DspModelError:
+            continue
+        if first.vectors.get("sha256") in manifest_hashes(vectors):
+            return open_vectors(vectors, method)
     log.warning("%s: its vector set has moved or changed, so is not shown", first.path)
     return None
 

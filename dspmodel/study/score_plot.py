@@ -40,5 +40,5 @@ def draw_curves(path: Path, scores: Scores) -> None:
         axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.grid(alpha=0.3)
         axes.legend(loc="lower right")
-    with output_file(path) as scratch:
+    with output_file(path, "plot") as scratch:
         figure.savefig(scratch, dpi=110)

@@ -1,7 +1,9 @@
 """`manifest.json`: its schema, and the versions of it that can be read."""
 
+import hashlib
 import json
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -15,6 +17,9 @@ NAME = "manifest.json"
 FORMAT_VERSION = 1
 SCALARS, SCALAR = "scalars", Format(32, signed=True)
 """The stem of the file that holds every constant of one word, and its format."""
+
+SEAL = "seal"
+"""The key of a hash of all the others."""
 
 _WORD = r"[A-Za-z0-9_][A-Za-z0-9_.-]*"
 Side = Annotated[int, Field(ge=1, le=MAX_SIDE)]
@@ -49,6 +54,7 @@ class SignalEntry(WordsEntry):
 
     feeds: list[Name] = []
     required: bool = False
+    idle: bool = False
     statistic: bool = False
     decision: bool = False
     frame_store: bool = False
@@ -95,8 +101,20 @@ class Manifest(BaseModel):
 def write_manifest(manifest: Manifest, folder: Path) -> None:
     """JSON with a line for each section of the config, each case and each file."""
     content = manifest.model_dump(exclude_none=True)
+    if needs_seal(content):
+        content[SEAL] = seal_of(content)
     lines = [f"  {json.dumps(key)}: {_listing(value)}" for key, value in content.items()]
     (folder / NAME).write_bytes(("{\n" + ",\n".join(lines) + "\n}\n").encode())
+
+
+def needs_seal(content: Mapping[str, Any]) -> bool:
+    """Whether its cases come from a user's code or a search, so that reading cannot list them."""
+    return "declaration" in content or "closure" in content
+
+
+def seal_of(content: Mapping[str, Any]) -> str:
+    sealed = {key: value for key, value in content.items() if key != SEAL}
+    return hashlib.sha256(json.dumps(sealed, sort_keys=True).encode()).hexdigest()
 
 
 def read_manifest(folder: Path) -> Manifest:

@@ -1,10 +1,12 @@
 """Reading a vector set. No value is handed out before its file's hash has been checked."""
 
 import hashlib
+import json
 import math
 import os
 from collections.abc import Iterable, Iterator
 from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, NotRequired
 
@@ -15,10 +17,11 @@ from dspmodel.errors import DspModelError, unknown
 from dspmodel.fixed import Array, Format
 from dspmodel.frame import Size
 from dspmodel.io.dumps import EXTENSIONS, read_dump
-from dspmodel.output import sha256
+from dspmodel.output import text_hashes
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import Signals
 from dspmodel.vectors.declared import declared_class
+from dspmodel.vectors.integrity import alterations
 from dspmodel.vectors.manifest import NAME, SCALAR, SCALARS, CaseEntry, Manifest, read_manifest
 
 
@@ -39,6 +42,7 @@ class VectorSet:
     def __init__(self, path: Path, method: MethodLike | None = None) -> None:
         self.path = path
         self.manifest = read_manifest(path)
+        self._text = (path / NAME).read_bytes().replace(b"\r\n", b"\n")
         self.has_model = method is not None or self.manifest.declaration is None
         """Whether it can be diagnosed and qualified, rather than only compared with."""
         self._model = method
@@ -71,10 +75,12 @@ class VectorSet:
         raise unknown("case", name, (case.name for case in self.cases))
 
     def check(self, folder: str = "") -> None:
-        """Refuse a missing or changed file of one case, or of the coefficients at the top."""
+        """Refuse a missing or changed file of one case; or of the top, with the manifest."""
         for name in self.manifest.files:
             if name.rpartition("/")[0] == folder:
                 self.checked(name)
+        if not folder and (alteration := next(self._alterations(), None)):
+            raise self._damaged(self.path / NAME, alteration)
 
     def checked(self, name: str) -> Path:
         """The path of a file that is as it was made, but perhaps for a checkout's line ends."""
@@ -84,17 +90,27 @@ class VectorSet:
         if not path.is_file():
             raise DspModelError(f"{path}: is missing from the vector set")
         is_text = entry.format not in ("raw", "npy", "mat")
-        if sha256(path) != entry.sha256 and not (is_text and _unix_hash(path) == entry.sha256):
-            raise DspModelError(
-                f"{path}: its SHA-256 hash is not the manifest's, so the vector set is damaged"
-                + (f"; remake it with: {self.manifest.command}" if self.manifest.command else "")
-            )
+        if entry.sha256 not in islice(text_hashes(path), None if is_text else 1):
+            raise self._damaged(path, "its SHA-256 hash is not the manifest's")
         return path
 
     def file_of(self, case: str, name: str) -> str:
         """The one that is read for a signal, of those in the set's formats."""
         kind = "npy" if "npy" in self.manifest.formats else self.manifest.formats[0]
         return f"{case}/{name}.{EXTENSIONS.get(kind, kind)}"
+
+    def _damaged(self, path: Path, cause: str) -> DspModelError:
+        advice = f"; remake it with: {self.manifest.command}" if self.manifest.command else ""
+        return DspModelError(f"{path}: {cause}, so the vector set is damaged{advice}")
+
+    def _alterations(self) -> Iterator[str]:
+        yield from alterations(self.manifest, json.loads(self._text))
+        for each in self.method.constants:
+            stored = (
+                each.name in self.manifest.scalars or f"{each.name}.memh" in self.manifest.files
+            )
+            if stored and self._constant("", each.name, each.format) != each.value:
+                yield f"its config does not give the {each.name} that its files hold"
 
     def _shape(self, name: str, size: Size) -> tuple[int, ...]:
         for case in self.manifest.cases:
@@ -157,8 +173,17 @@ class VectorCase:
 
 
 def manifest_hash(vectors: VectorSet) -> str:
-    """It identifies the set, since the manifest holds every other file's hash."""
-    return sha256(vectors.path / NAME)
+    """It identifies the set, since the manifest holds every other file's hash.
+
+    It is of the text as it was opened, whatever line ends a checkout has given that.
+    """
+    return hashlib.sha256(vectors._text).hexdigest()
+
+
+def manifest_hashes(vectors: VectorSet) -> list[str]:
+    """Those by which a record may know the set: an older one has that of the bytes themselves."""
+    windows = vectors._text.replace(b"\n", b"\r\n")
+    return [manifest_hash(vectors), hashlib.sha256(windows).hexdigest()]
 
 
 class Provenance(TypedDict):
@@ -181,7 +206,3 @@ def provenance(vectors: VectorSet) -> Provenance:
         "config": vectors.manifest.config,
     }
     return {**record, "method": source} if source else record
-
-
-def _unix_hash(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()

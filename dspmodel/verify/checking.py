@@ -12,7 +12,9 @@ from dspmodel.config import MethodLike
 from dspmodel.errors import DspModelError
 from dspmodel.output import progress
 from dspmodel.vectors import VectorCase, VectorSet, open_vectors
+from dspmodel.verify.binding import Binding
 from dspmodel.verify.comparison import compare
+from dspmodel.verify.diagnosis.shrink import check_destination
 from dspmodel.verify.evidence import Diagnosis, Evidence, Place
 from dspmodel.verify.picture import draw_difference
 from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
@@ -47,10 +49,13 @@ def verify_port(
     vectors = open_vectors(vectors, method)
     scope = Scope.of(cases, taps, stage, start, tolerance)
     selected = scope.select(vectors)
+    save_to = None if shrink is None else Path(shrink)
+    if save_to:
+        check_destination(save_to, vectors)
     verdict = Verdict(vectors, scope, problems=_damage(vectors, ""), untried=port.untried)
     with closing(port):
         port.prepare(vectors, [case.name for case in selected], scope.singled_out)
-        evidence = []
+        binding, evidence = Binding(port), []
         for case in progress(selected, len(selected), unit="case"):
             if damage := _damage(vectors, case.name):
                 verdict.cases.append(CaseResult(case, problems=damage))
@@ -59,13 +64,13 @@ def verify_port(
             result, seen = _judge(case, job, port.run(job), scope)
             verdict.cases.append(result)
             evidence.append(seen)
-        verdict.port = port.describe()
+        verdict.port, changes = binding.close()
+        verdict.problems += changes
         _illustrate(verdict, evidence, port)
         if diagnose and verdict.first and not vectors.has_model:
             advice = "Diagnosis needs the model: name the pipeline's file with --method FILE.py."
             verdict.diagnosis = Diagnosis(pattern=advice)
         elif diagnose and verdict.first:
-            save_to = None if shrink is None else Path(shrink)
             verdict.diagnosis = _diagnose(evidence, verdict.first, port, save_to)
     return verdict
 

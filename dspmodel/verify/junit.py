@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
-from dspmodel.output import output_file
+from dspmodel.output import write_result
 from dspmodel.verify.presenter import case_problems, explanation
 from dspmodel.verify.record import Outcome, VerdictRecord
 
@@ -44,5 +44,5 @@ def _write(path: Path, entries: Entries, summary: str) -> None:
     ElementTree.SubElement(suite, "system-out").text = summary
     ElementTree.indent(suite)
     text = _NOT_IN_XML.sub("?", ElementTree.tostring(suite, "unicode"))
-    with output_file(path, signature=f'<testsuite name="{_NAME}"'.encode()) as scratch:
-        scratch.write_text(f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n', encoding="utf-8")
+    text = f'<?xml version="1.0" encoding="utf-8"?>\n{text}'
+    write_result(path, text, "JUnit file", f'<testsuite name="{_NAME}"'.encode())

@@ -30,7 +30,14 @@ def present(record: VerdictRecord, brief: bool = False) -> Section:
         findings=findings,
         gaps=list(_gaps(record, most)),
         closing=[record["summary"]],
+        partial=_is_partial(record),
     )
+
+
+def _is_partial(record: VerdictRecord) -> bool:
+    """The summary is where a record lists what the port was not tried with."""
+    limits = (*record["narrowed"].values(), *record["tolerance"].values())
+    return any(limits) or "; without " in record["summary"] or bool(record["port"].get("copied"))
 
 
 def case_problems(case: CaseRecord) -> Iterator[str]:
@@ -80,6 +87,8 @@ def _gaps(record: VerdictRecord, most: int | None) -> Iterator[str]:
     if ignored := record["port"].get("ignored"):
         yield f"Not named as a case or tap, so not read: {', '.join(some(ignored, _MOST_NAMES))}"
     yield from record["caveats"]
+    if record["port"].get("copied"):
+        yield "Each dump has the bytes of a file of the set. A copy shows nothing of a port."
     if stage := record["narrowed"]["stage"]:
         yield f"Only the stage {stage} was checked, on the model's inputs to it."
     if any(record["tolerance"].values()):

@@ -64,7 +64,8 @@ class Scope:
     def outputs(self, case: VectorCase) -> tuple[str, ...]:
         """The taps that must be there, in data-flow order. A tap of no words need not be."""
         named = self.singled_out
-        taps = (t for t in case.method.taps if (t.name in named if named else t.required))
+        usual = [tap.name for tap in case.method.taps if tap.required and not tap.idle]
+        taps = (tap for tap in case.method.taps if tap.name in (named or usual))
         return tuple(tap.name for tap in taps if math.prod(case.shape(tap.name)))
 
     def job(self, case: VectorCase, alone: bool = True) -> Job:

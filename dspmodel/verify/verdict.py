@@ -15,6 +15,9 @@ from dspmodel.verify.presenter import present
 from dspmodel.verify.record import CaseRecord, Difference, Outcome, TapRecord, VerdictRecord
 from dspmodel.verify.scope import EVERY_PICTURE, Scope
 
+_BARS = {"damaged": "the vector set is damaged", "changed": "the port changed during the check"}
+_COPIED = "the dumps are the set's own files to the byte"
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -80,7 +83,7 @@ class Verdict:
     port: dict[str, Any] = field(default_factory=dict)
     cases: list[CaseResult] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
-    """Those of the vector set as a whole."""
+    """Those of the vector set or the port as a whole."""
     untried: Sequence[str] = ()
     diagnosis: Diagnosis | None = None
     picture: Picture | None = None
@@ -148,7 +151,7 @@ class Verdict:
         else:
             fates = {"fail": "failed", "incomplete": "could not be checked in full"}
             parts = [f"{outcomes.count(o)} of {total} {fates[o]}" for o in fates if o in outcomes]
-            text = "; ".join(parts + ["the vector set is damaged"] * bool(self.problems))
+            text = "; ".join([*parts, *dict.fromkeys(_BARS[each.kind] for each in self.problems)])
         if tolerance:
             limits = ", ".join(
                 f"{amount} on {'every picture' if name == EVERY_PICTURE else name}"
@@ -156,6 +159,7 @@ class Verdict:
             )
             used = sum(found.tolerated for result in self.cases for found in result.comparisons)
             text += f"; with a tolerance of {limits}, which {counted(used, 'word')} needed"
+        text += f"; {_COPIED}" if self.port.get("copied") else ""
         if narrowing := self.scope.narrowing():
             text += f"; narrowed by {narrowing}"
         text += "".join(f"; without {each}" for each in self.untried)

@@ -68,8 +68,8 @@ def test_a_program_that_does_not_end_has_status_1(cli, folder):
     ("words", "message"),
     [
         (("asm", "sum.asm", "-o", "a.bin"), "sum.asm:5: 'COUNT' is not defined"),
-        (("asm", "sum.asm", "-DCOUNT", "-o", "sum.asm"), "exists"),
-        (("asm", "sum.asm", "-DCOUNT", "-o", "a.bin", "--listing", "sum.asm"), "exists"),
+        (("asm", "sum.asm", "-DCOUNT", "-o", "sum.asm"), "is the input"),
+        (("asm", "sum.asm", "-DCOUNT", "-o", "a.bin", "--listing", "sum.asm"), "is the input"),
         (("asm", "sum.asm", "-DCOUNT", "-o", "a.bin", "--data", "a.bin"), "different files"),
         (("asm", "sum.asm", "-DCOUNT", "-o", "a.bin", "--section", "x=1"), "unknown section"),
         (("asm", "absent.asm", "-o", "a.bin"), "absent.asm: No such file"),

@@ -32,6 +32,7 @@ class Review:
         for dumps in (good, bad):
             shutil.copytree(case.path, dumps / case.name)
         wrong = case.load("enhanced")
+        np.save(good / case.name / "enhanced.npy", wrong)  # in wider words, so no mere copy
         wrong[0, 3, 5] ^= 1
         np.save(bad / case.name / "enhanced.npy", wrong)
         self.passed = self.record("passed", 0, "verify", self.vectors, "--dumps", good)

@@ -78,7 +78,7 @@ def budget_precision(
     figures["problems"] += [goal.missed(figures) for goal in goals if not goal.met(figures)]
     with ExitStack() as stack:
         if output and chosen:
-            scratch = stack.enter_context(output_file(Path(output)))
+            scratch = stack.enter_context(output_file(Path(output), "config"))
             scratch.write_text(to_toml(chosen, Path(output).parent), encoding="utf-8")
         if worst and found:
             remake = command_line("budget precision", config, worst="worst")

@@ -52,6 +52,7 @@ def taps(c: Coefficients) -> list[Tap]:
             "how many levels a pixel passes without a break",
             ("thresholds_in", *(activities or (x,))),
             required=True,
+            idle=not activities,
             decision=True,
         ),
         Tap("mf", _mean(c), "M_f, measured", (x,), single, required=True, statistic=True),

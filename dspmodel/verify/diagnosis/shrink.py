@@ -10,12 +10,17 @@ import numpy as np
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
+from dspmodel.output import check_replaceable, keep_apart
 from dspmodel.pipeline.method import Case
 from dspmodel.pipeline.runner import ModelBackend
+from dspmodel.vectors import VectorSet
+from dspmodel.vectors.manifest import NAME, read_manifest
 from dspmodel.vectors.writer import write_set
 from dspmodel.verify.evidence import Evidence, Place, Shrunk
 from dspmodel.verify.ports.base import Port
 
+SHRUNK = "shrunk"
+"""The name of the case that is saved."""
 _SECONDS, _RUNS = 10, 80
 _PRINTED = 16
 """An input of up to this many words is spelled out."""
@@ -28,6 +33,18 @@ class _Failure:
     word: int
     right: int
     given: int
+
+
+def check_destination(folder: Path, vectors: VectorSet) -> None:
+    """A shrunk case may replace only an earlier one, and never the set that is being checked."""
+    keep_apart([folder], [vectors.path])
+    check_replaceable(folder, "vectors", NAME)
+    if (folder / NAME).is_file():
+        there = read_manifest(folder)
+        if there.command or [case.name for case in there.cases] != [SHRUNK]:
+            raise DspModelError(
+                f"{folder}: is a vector set that --shrink did not write; use a new or empty folder"
+            )
 
 
 def shrink(evidence: Evidence, first: Place, port: Port, save_to: Path | None) -> Shrunk | None:
@@ -61,7 +78,7 @@ def _pictures(evidence: Evidence) -> list[str]:
 
 def _case(evidence: Evidence, frames: Array, purpose: str = "") -> Case:
     maps = {name: frames[0, ..., n] for n, name in enumerate(_pictures(evidence)) if n}
-    return Case("shrunk", purpose, frames[..., 0], maps=maps)
+    return Case(SHRUNK, purpose, frames[..., 0], maps=maps)
 
 
 def _around(evidence: Evidence, first: Place) -> Iterator[Array]:
@@ -100,7 +117,7 @@ def _run(evidence: Evidence, name: str, port: Port, frames: Array) -> _Failure |
         run = list(ModelBackend(job.method).run(_case(evidence, frames).stimuli()))
         inputs = {feed: np.array([each[feed] for each in run], np.int64) for feed in job.inputs}
         size = Size(*frames.shape[1:3])
-        response = port.run(replace(job, name="shrunk", size=size, frames=len(run), inputs=inputs))
+        response = port.run(replace(job, name=SHRUNK, size=size, frames=len(run), inputs=inputs))
     except DspModelError:
         return None
     right = np.ravel([each[name] for each in run])

@@ -32,6 +32,7 @@ ProblemKind = Literal[
     "hang",
     "unsuited",
     "damaged",
+    "changed",
 ]
 FAILURES = ("mismatch", "unknown-bits", "too-wide", "short", "long", "shape", "protocol", "overrun")
 

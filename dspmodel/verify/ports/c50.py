@@ -21,11 +21,10 @@ class C50Port(Port):
         if not path.is_file():
             raise DspModelError(f"{path}: no such file")
         self._path = path
-        self._files = {str(path)}  # and, once it is assembled, what it includes
+        self._files = hashes([path])  # and, as it is assembled, what it includes
 
     def describe(self) -> dict[str, Any]:
-        files = hashes(map(Path, sorted(self._files)))
-        return {"kind": "c50", "name": str(self._path), "files": files}
+        return {"kind": "c50", "name": str(self._path), "files": dict(sorted(self._files.items()))}
 
     def run(self, job: Job) -> Response:
         sinks = {job.stage: c50.RESULT} if job.stage else c50.sinks(job.method)
@@ -56,7 +55,8 @@ class C50Port(Port):
         wants_inner_taps = any(not job.method.signals[name].required for name in job.outputs)
         options = {"PROBES": 1} if wants_inner_taps and not job.stage else {}
         firmware = c50.Firmware.build(self._path, job.method, job.size, options)
-        self._files |= {placed.line.file for each in firmware.programs for placed in each.lines}
+        read = {placed.line.file for each in firmware.programs for placed in each.lines}
+        self._files |= hashes(map(Path, read - self._files.keys()))
         return firmware
 
 

@@ -39,6 +39,7 @@ class Dumps(Port):
             "files": self._reader.hashes,
             "ignored": self._reader.ignored,
             "reading": self._reader.choices,
+            "copied": self._reader.copied,
         }
 
     def run(self, job: Job) -> Response:

@@ -8,7 +8,7 @@ from pathlib import Path
 from dspmodel.errors import DspModelError
 from dspmodel.io.dumps import ReadOptions, has_dump_extension, read_dump
 from dspmodel.io.pictures import LOSSLESS_SUFFIXES
-from dspmodel.output import sha256
+from dspmodel.output import sha256, text_hashes
 from dspmodel.pipeline.taps import Tap
 from dspmodel.vectors import VectorSet
 from dspmodel.verify.ports.base import Job, Problem, Response, Words
@@ -28,11 +28,18 @@ class DumpReader:
         self.choices = {key: value for key, value in asdict(options).items() if value != unset[key]}
         """What the user said of the files. Some of it, such as a field, leaves bits unchecked."""
         self._only = only
+        self._own = {entry.sha256 for entry in vectors.manifest.files.values()}
+        self._copies: set[bool] = set()
         decimal = "txt" in vectors.manifest.formats
         self._options = replace(options, radix_hint=10) if decimal else options
         golden = (vectors.path / name for name in vectors.manifest.files)
         self._golden = {_identity(path): path for path in golden if path.is_file()}
         self._coefficients = {Path(name).stem for name in vectors.manifest.files if "/" not in name}
+
+    @property
+    def copied(self) -> bool:
+        """Whether each output that was read has the bytes of one of the set's files."""
+        return self._copies == {True}
 
     def read(self, files: Iterable[tuple[Tap, Path]], root: Path | None = None) -> Response:
         """Each file as its tap. Messages name files from `root`."""
@@ -45,6 +52,8 @@ class DumpReader:
                 continue
             try:
                 self.hashes[origin] = sha256(path)
+                if tap.feeds and False not in self._copies:
+                    self._copies.add(not self._own.isdisjoint(text_hashes(path)))
                 dump = read_dump(path, tap.format, self._options)
             except (DspModelError, OSError) as error:
                 text = str(error).replace(str(path), origin)

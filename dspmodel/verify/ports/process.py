@@ -19,6 +19,9 @@ from dspmodel.verify.ports.base import Job, Problem
 
 _QUOTED_BYTES, _QUOTED_LINES = 4000, 12
 _INCLUDE = re.compile(r"""[#`][ \t]*include[ \t]*["<]([^">\0\n]{1,200})[">]""")
+_JOINED = re.compile(r"^(-I|-iquote|-isystem|-idirafter|-include|-imacros|@)")
+_LISTS, _WRITTEN = ("-f", "-F", "-c"), ("-o", "-MF")
+"""Flags whose next word is a file of more flags, and a file that the tool writes."""
 _CONTROL = re.compile("[\0-\x1f\x7f-\x9f]")
 
 
@@ -37,10 +40,13 @@ def source_files(files: Iterable[str | os.PathLike[str]] | str | os.PathLike[str
 
 
 def with_includes(files: Sequence[Path], flags: Sequence[str]) -> list[Path]:
-    """C or Verilog sources, and each file that they may include from their own or `-I` folders."""
-    given = (b if a == "-I" else a[2:] for a, b in pairwise([*flags, ""]) if a.startswith("-I"))
-    folders = [*(path.parent for path in files), *map(Path, given)]
-    found, seen = list(files), {path.resolve() for path in files}
+    """C or Verilog sources, and each file that they may include or that the flags name."""
+    paths = list(_named_paths(flags))
+    folders = [*(path.parent for path in files), Path(), *filter(os.path.isdir, paths)]
+    libraries = [Path(folder) for flag, folder in pairwise(flags) if flag == "-y"]
+    named = [*paths, *(path for folder in libraries for path in sorted(folder.glob("*.*v")))]
+    found = distinct([*files, *filter(os.path.isfile, named)])
+    seen = {path.resolve() for path in found}
     for source in found:
         for name in _INCLUDE.findall(source.read_text(errors="replace")):
             for path in (folder / name for folder in (source.parent, *folders)):
@@ -48,6 +54,27 @@ def with_includes(files: Sequence[Path], flags: Sequence[str]) -> list[Path]:
                     seen.add(path.resolve())
                     found.append(path)
     return found
+
+
+def distinct(files: Iterable[Path]) -> list[Path]:
+    """Each file by the first of its names."""
+    found: dict[Path, Path] = {}
+    for path in files:
+        found.setdefault(path.resolve(), path)
+    return list(found.values())
+
+
+def _named_paths(flags: Sequence[str], lists: frozenset[Path] = frozenset()) -> Iterator[Path]:
+    """Whatever in the flags, or in a file of more flags, could be a path that the tool reads."""
+    for before, flag in pairwise(["", *flags]):
+        if before in _WRITTEN:
+            continue
+        names = flag.split("+")[2:] if flag.startswith("+") else [_JOINED.sub("", flag)]
+        for path in map(Path, filter(None, names)):
+            yield path
+            is_list = before in _LISTS or flag.startswith("@")
+            if is_list and path.is_file() and path not in lists:
+                yield from _named_paths(path.read_text(errors="replace").split(), lists | {path})
 
 
 def split_words(words: str) -> list[str]:

@@ -13,6 +13,7 @@ from typing import Any
 from dspmodel.errors import DspModelError
 from dspmodel.io.dumps import EXTENSIONS, ReadOptions, has_dump_extension, open_writer
 from dspmodel.output import sha256
+from dspmodel.tools import toolchain
 from dspmodel.vectors import VectorSet
 from dspmodel.vectors.writer import write_constants
 from dspmodel.verify.ports.base import Job, Port, Response
@@ -99,17 +100,15 @@ class ProgramPort(Port):
             name = _plain(word)
             path, real = Path(name), self._home / name
             is_dump = name.removeprefix("./") in {f"{s}{path.suffix}" for s in job.method.signals}
-            if (
-                path.is_absolute()
-                or path in local
-                or (is_dump and has_dump_extension(path))
-                or not _is_path(name, real)
-            ):
+            if path in local or (is_dump and has_dump_extension(path)) or not _is_path(name, real):
                 return word[0]
-            if real.resolve().is_relative_to(self._vectors):
+            is_installed = name == toolchain.find(path.name)  # and so no part of the port
+            if is_installed or real.resolve().is_relative_to(self._vectors):
                 return word[0]
             if real.is_file() and name not in self._files:
                 self._files[name] = sha256(real)
+            if path.is_absolute():
+                return word[0]
             return f"{word['flag'] or ''}{shlex.quote(str(real))}"
 
         return _SHELL_WORD.sub(anchor, self._command)

@@ -19,6 +19,7 @@ from dspmodel.tools import toolchain
 from dspmodel.vectors.packages import packages
 from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
 from dspmodel.verify.ports.process import (
+    distinct,
     fresh_folder,
     hashes,
     source_files,
@@ -70,7 +71,7 @@ class CPort(Port):
         return {
             "kind": "c",
             "name": " ".join(map(str, self._files)),
-            "files": hashes(with_includes(self._files, self._flags)),
+            "files": hashes(self._sources()),
             "compiler": shlex.join([Path(self._compiler[0]).name, *self._compiler[1:]]),
             "flags": shlex.join(self._flags),
         }
@@ -118,6 +119,18 @@ class CPort(Port):
     def close(self) -> None:
         self._programs.clear()
         self._builds.close()
+
+    def _sources(self) -> list[Path]:
+        """The compiler knows of headers that a macro or the environment names, if it will say."""
+        flags = [*self._compiler[1:], *self._flags]
+        found = with_includes(self._files, flags)
+        own = [re.sub("^-isystem", "-I", flag) for flag in flags if not flag.startswith("-M")]
+        folders = (f"-I{path.parent}" for path in self._files)
+        with suppress(DspModelError):
+            rule = toolchain.run([self._compiler[0], "-MM", "-MG", *self._files, *own, *folders])
+            names = (name.replace("\\ ", " ") for name in re.findall(r"(?:\\ |\S)+", rule))
+            found += map(Path, filter(os.path.isfile, names))
+        return distinct(found)
 
     def _program(self, constants: tuple[Constant, ...]) -> Path:
         """One build serves every case, unless it needs their `coefficients.h`."""
