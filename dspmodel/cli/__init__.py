@@ -41,7 +41,7 @@ GROUPS = {
         "fpga": "resources and clock, from Yosys and nextpnr",
     }
 }
-_OUTPUTS = ("output", "json", "junit", "picture", "plot", "shrink", "waves", "adopt")
+_OUTPUTS = ("output", "listing", "json", "junit", "picture", "plot", "shrink", "waves", "adopt")
 _SOURCES = ("inputs", "c", "rtl")
 """The arguments that name files as plain text."""
 EXIT_STATUS = "exit status: 0 done or matched; 1 mismatch or over budget; 2 bad input or unchecked"
