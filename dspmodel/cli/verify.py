@@ -45,6 +45,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="let pictures be off by N in their last bit; never statistics",
     )
 
+    add = parser.add_argument_group("beyond the set's cases, once they pass").add_argument
+    add("--soak", metavar="FRAMES", type=int, help="check this many more frames, made as it goes")
+    add("--exhaustive", action="store_true", help="try every combination of --stage's operands")
+
     add = parser.add_argument_group("output").add_argument
     add("--json", metavar="FILE", type=Path, help="the whole record")
     add("--junit", metavar="FILE", type=Path, help="a test for each case")
@@ -102,7 +106,8 @@ def _port(args: argparse.Namespace) -> Port:
     if args.c:
         return CPort(args.c, cc=args.cc, cflags=args.cflags, timeout=timeout)
     if args.exec is not None:  # it may drive a board, so it gets no more runs than were asked for
-        return ProgramPort(args.exec, options=read, timeout=timeout, rerun=bool(args.shrink))
+        rerun = bool(args.shrink or args.exhaustive or args.soak is not None)
+        return ProgramPort(args.exec, options=read, timeout=timeout, rerun=rerun)
     if args.c50 is not None:
         from dspmodel.verify.ports.c50 import C50Port
 

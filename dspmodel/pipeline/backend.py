@@ -30,6 +30,11 @@ class Backend(ABC):
         """Whether it runs this config itself, here, rather than handing over to another."""
         return True
 
+    @property
+    def reads_ahead(self) -> bool:
+        """Whether `run` may take a later frame before it gives this one."""
+        return False
+
     @abstractmethod
     def one_pass(self, stimulus: Signals, last: Signals | None) -> Signals:
         """The taps for one frame's whole stimulus, in any integer type and in arrays of their own.

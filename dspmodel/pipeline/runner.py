@@ -33,6 +33,10 @@ class ModelBackend(Backend):
         super().__init__(method, wanted)
         self._hook = hook
 
+    @property
+    def reads_ahead(self) -> bool:
+        return bool(self.method.declared_faults)
+
     def run(self, stimuli: Iterable[Signals]) -> Iterator[Signals]:
         from dspmodel.pipeline.faults.declared import run_with_faults
 

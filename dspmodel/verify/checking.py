@@ -2,26 +2,31 @@
 
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-
-import numpy as np
+from typing import ParamSpec, TypeVar
 
 from dspmodel.config import MethodLike
 from dspmodel.errors import DspModelError
 from dspmodel.output import progress
-from dspmodel.vectors import VectorCase, VectorSet, open_vectors
+from dspmodel.vectors import VectorSet, open_vectors
+from dspmodel.verify import diagnosis
+from dspmodel.verify.beyond import plan_trials
+from dspmodel.verify.beyond.trial import Trial
 from dspmodel.verify.binding import Binding
-from dspmodel.verify.comparison import compare
 from dspmodel.verify.diagnosis.shrink import check_destination
-from dspmodel.verify.evidence import Diagnosis, Evidence, Place
+from dspmodel.verify.evidence import Diagnosis, Evidence
+from dspmodel.verify.judging import judge
 from dspmodel.verify.picture import draw_difference
-from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
+from dspmodel.verify.ports.base import Port, Problem
 from dspmodel.verify.scope import Names, Scope
 from dspmodel.verify.verdict import CaseResult, Verdict
 
 log = logging.getLogger(__name__)
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 
 
 def verify_port(
@@ -36,6 +41,8 @@ def verify_port(
     diagnose: bool = True,
     shrink: str | os.PathLike[str] | None = None,
     method: MethodLike | None = None,
+    soak: int | None = None,
+    exhaustive: bool = False,
 ) -> Verdict:
     """Check a port, such as `Dumps("out")` or `CPort(["port.c"])`, against a vector set.
 
@@ -43,6 +50,9 @@ def verify_port(
     `start` from further back. `tolerance` is in last bits, for every picture or by tap. A failure
     that has been shrunk to a tiny case is saved as a vector set in the folder `shrink`. For the set
     of a pipeline, diagnosis needs that pipeline, or its file, as `method`.
+
+    Once the set has passed, `soak` more frames are checked against the model as it runs, and with
+    `exhaustive` every combination of the stage's operands.
     """
     if not isinstance(port, Port):
         raise DspModelError(f"a port is such as Dumps(folder) or CPort(files), not {port!r}")
@@ -52,6 +62,7 @@ def verify_port(
     save_to = None if shrink is None else Path(shrink)
     if save_to:
         check_destination(save_to, vectors)
+    trials = plan_trials(vectors, selected, scope, port, soak, exhaustive)
     verdict = Verdict(vectors, scope, problems=_damage(vectors, ""), untried=port.untried)
     with closing(port):
         port.prepare(vectors, [case.name for case in selected], scope.singled_out)
@@ -61,17 +72,24 @@ def verify_port(
                 verdict.cases.append(CaseResult(case, problems=damage))
                 continue
             job = scope.job(case, alone=port.runs_stages)
-            result, seen = _judge(case, job, port.run(job), scope)
+            result, seen = judge(case, job, port.run(job), scope)
             verdict.cases.append(result)
             evidence.append(seen)
+        failed = _go_beyond(verdict, trials)
         verdict.port, changes = binding.close()
         verdict.problems += changes
+        if failed:
+            if diagnose and verdict.first and (told := _if_possible(failed.explain, save_to)):
+                verdict.diagnosis, verdict.picture = told.diagnosis, told.picture
+            return verdict
         _illustrate(verdict, evidence, port)
         if diagnose and verdict.first and not vectors.has_model:
             advice = "Diagnosis needs the model: name the pipeline's file with --method FILE.py."
             verdict.diagnosis = Diagnosis(pattern=advice)
         elif diagnose and verdict.first:
-            verdict.diagnosis = _diagnose(evidence, verdict.first, port, save_to)
+            verdict.diagnosis = _if_possible(
+                diagnosis.diagnose, evidence, verdict.first, port, save_to
+            )
     return verdict
 
 
@@ -83,34 +101,20 @@ def _damage(vectors: VectorSet, folder: str) -> list[Problem]:
     return []
 
 
-def _judge(
-    case: VectorCase, job: Job, response: Response, scope: Scope
-) -> tuple[CaseResult, Evidence]:
-    """Compare everything in scope that the port gave. Two copies of a tap must both match."""
-    result = CaseResult(case, problems=list(response.problems), notes=list(response.notes))
-    cut_off = any(problem.kind in ("crash", "hang", "overrun") for problem in response.problems)
-    matched, wrong = set(), dict[str, Words]()
-    for name, tap in case.method.signals.items():
-        copies = [words for words in response.words if words.tap == name]
-        if not copies or (scope.singled_out and name not in job.outputs):
+def _go_beyond(verdict: Verdict, trials: Sequence[Trial]) -> Trial | None:
+    """Run each for as long as all has passed, and give the one that did not."""
+    failed = None
+    for trial in trials:
+        if not verdict:
+            verdict.skipped.append(trial.kind)
             continue
-        expected = case.load(name)
-        if name in job.outputs:
-            result.echoes |= {
-                (name, n) for n, v in job.inputs.items() if np.array_equal(v, expected)
-            }
-        for words in copies:
-            found = compare(case.name, tap, expected, words, scope.allowance(tap), cut_off)
-            result.comparisons.append(found)
-            if found.first or found.tolerated:
-                wrong.setdefault(name, words)
-            elif found.matches:
-                matched.add(name)
-    accounted = {words.tap for words in response.words} | {t.tap for t in response.problems}
-    stopped = cut_off or any(problem.kind == "unsuited" for problem in response.problems)
-    if (absent := [name for name in job.outputs if name not in accounted]) and not stopped:
-        result.problems.append(Problem("missing", f"nothing was given for {', '.join(absent)}"))
-    return result, Evidence(case, job, frozenset(matched - wrong.keys()), wrong)
+        record = trial.run()
+        verdict.cases.append(trial.result)
+        if verdict:
+            verdict.trials.append(record)
+        else:
+            failed = trial
+    return failed
 
 
 def _illustrate(verdict: Verdict, evidence: Sequence[Evidence], port: Port) -> None:
@@ -123,14 +127,10 @@ def _illustrate(verdict: Verdict, evidence: Sequence[Evidence], port: Port) -> N
             return
 
 
-def _diagnose(
-    evidence: Sequence[Evidence], first: Place, port: Port, save_to: Path | None
-) -> Diagnosis | None:
+def _if_possible(explain: Callable[_P, _T], *args: _P.args, **named: _P.kwargs) -> _T | None:
     """The verdict is already settled, and nothing that goes wrong here may take it away."""
     try:
-        from dspmodel.verify.diagnosis import diagnose
-
-        return diagnose(evidence, first, port, save_to)
+        return explain(*args, **named)
     except Exception as error:
         if os.environ.get("DSPMODEL_DEBUG") and not isinstance(error, DspModelError):
             raise

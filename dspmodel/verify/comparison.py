@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from operator import mul
 from typing import Any
@@ -40,9 +40,25 @@ class Comparison:
     def matches(self) -> bool:
         return self.words == self.expected_words and not self.problems
 
+    def extend(self, later: "Comparison") -> None:
+        """Count in that of the frames which follow."""
+        self.expected_words += later.expected_words
+        self.words += later.words
+        self.differences += later.differences
+        self.tolerated += later.tolerated
+        self.largest = max(self.largest, later.largest)
+        self.first = self.first or later.first
+        self.problems += later.problems
+
 
 def compare(
-    case: str, tap: Tap, expected: Array, given: Words, allowance: int = 0, cut_off: bool = False
+    case: str,
+    tap: Tap,
+    expected: Array,
+    given: Words,
+    allowance: int = 0,
+    cut_off: bool = False,
+    first_frame: int = 0,
 ) -> Comparison:
     """Compare with `expected`, of (frames, ...).
 
@@ -50,6 +66,12 @@ def compare(
     that did arrive may be half written.
     """
     result = Comparison(tap.name, given.origin, expected.size, given.values.size)
+    if (
+        not given.shape
+        and np.array_equal(given.values, expected.ravel())
+        and not given.unknown.any()
+    ):
+        return result
     excused = cut_off and result.words < expected.size
     count = max(0, result.words - 1) if excused else min(result.words, expected.size)
     values, unknown = given.values[:count], given.unknown[:count]
@@ -61,7 +83,8 @@ def compare(
     result.tolerated = int(np.count_nonzero(error)) - int(off.sum())
 
     def place(index: int) -> Place:
-        return _place(case, tap.name, expected, given, index)
+        within = _place(case, tap.name, expected, given, index)
+        return replace(within, frame=first_frame + within.frame)
 
     def found(words: Array) -> str:
         return f"{int(words.sum()):,} of {expected.size:,} words"

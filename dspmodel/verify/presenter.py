@@ -14,6 +14,7 @@ def present(record: VerdictRecord, brief: bool = False) -> Section:
     port, outcome, most = record["port"], record["verdict"], _MOST_NAMES if brief else None
     notes = dict.fromkeys(note for case in record["cases"] for note in case["notes"])
     findings = [*explanation(record), *notes, ""]
+    findings += [each["shows"] for each in record.get("beyond", [])]
     if compared := record.get("compared"):
         findings.append(f"Compared: {', '.join(compared)}")
     if reading := port.get("reading"):

@@ -33,6 +33,19 @@ class CaseRecord(TypedDict):
     notes: list[str]
 
 
+class TrialRecord(TypedDict):
+    """A soak or an exhaustive check that passed."""
+
+    kind: str
+    case: str
+    tried: int
+    """Frames, or combinations of operands."""
+    clause: str
+    """Its part of the summary."""
+    shows: str
+    limits: list[str]
+
+
 class Difference(TypedDict, total=False):
     first: dict[str, Any] | None
     causes: list[dict[str, str]]
@@ -55,6 +68,7 @@ class VerdictRecord(Difference):
     compared: NotRequired[list[str]]
     unchecked: dict[str, list[str]]
     caveats: list[str]
+    beyond: NotRequired[list[TrialRecord]]
     troubles: Problems
     cases: list[CaseRecord]
     picture: Png | None

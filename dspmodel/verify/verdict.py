@@ -12,7 +12,14 @@ from dspmodel.verify.comparison import Comparison, located
 from dspmodel.verify.evidence import Diagnosis, Place
 from dspmodel.verify.ports.base import Problem
 from dspmodel.verify.presenter import present
-from dspmodel.verify.record import CaseRecord, Difference, Outcome, TapRecord, VerdictRecord
+from dspmodel.verify.record import (
+    CaseRecord,
+    Difference,
+    Outcome,
+    TapRecord,
+    TrialRecord,
+    VerdictRecord,
+)
 from dspmodel.verify.scope import EVERY_PICTURE, Scope
 
 _BARS = {"damaged": "the vector set is damaged", "changed": "the port changed during the check"}
@@ -87,6 +94,9 @@ class Verdict:
     untried: Sequence[str] = ()
     diagnosis: Diagnosis | None = None
     picture: Picture | None = None
+    trials: list[TrialRecord] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    """The trials that were asked for and not begun."""
 
     def __post_init__(self) -> None:
         self._provenance = provenance(self.vectors)  # the verdict may outlive the set's folder
@@ -138,7 +148,11 @@ class Verdict:
         echoes = set.intersection(*(r.echoes for r in self.cases)) if self else set()
         pairs = " and ".join(f"{tap} equals {source}" for tap, source in sorted(echoes))
         copy = [f"In every case here {pairs}, so a mere copy would pass too."] if pairs else []
-        return [*copy, *(f"The port was not tried with {each}." for each in self.untried)]
+        limits = [limit for trial in self.trials for limit in trial["limits"]]
+        limits += [
+            f"--{kind} was not run, since an earlier case did not pass." for kind in self.skipped
+        ]
+        return [*limits, *copy, *(f"The port was not tried with {each}." for each in self.untried)]
 
     @property
     def summary(self) -> str:
@@ -159,6 +173,7 @@ class Verdict:
             )
             used = sum(found.tolerated for result in self.cases for found in result.comparisons)
             text += f"; with a tolerance of {limits}, which {counted(used, 'word')} needed"
+        text += "".join(f"; {trial['clause']}" for trial in self.trials)
         text += f"; {_COPIED}" if self.port.get("copied") else ""
         if narrowing := self.scope.narrowing():
             text += f"; narrowed by {narrowing}"
@@ -187,6 +202,7 @@ class Verdict:
             "compared": list(dict.fromkeys(n for result in self.cases for n in result.checked)),
             "unchecked": self.unchecked,
             "caveats": self.caveats,
+            "beyond": list(self.trials),
             "troubles": [asdict(problem) for problem in self.problems],
             "cases": [result.to_dict() for result in self.cases],
             "picture": png(self.picture.png, self.picture.caption) if self.picture else None,
@@ -196,7 +212,7 @@ class Verdict:
         first, found = self.first, self.diagnosis or Diagnosis()
         if first is None:
             return {"first": None, "causes": []} if self.verdict == "fail" else {}
-        tap = self.vectors.case(first.case).method.signals[first.tap]
+        tap = next(r.case for r in self.cases if r.first).method.signals[first.tap]
         shrunk = found.shrunk
         path = str(shrunk.path) if shrunk and shrunk.path else None
         return {

@@ -13,6 +13,7 @@ from dspmodel.frame import Size
 from dspmodel.output import check_replaceable, keep_apart
 from dspmodel.pipeline.method import Case
 from dspmodel.pipeline.runner import ModelBackend
+from dspmodel.presentation import counted
 from dspmodel.vectors import VectorSet
 from dspmodel.vectors.manifest import NAME, read_manifest
 from dspmodel.vectors.writer import write_set
@@ -67,9 +68,24 @@ def shrink(evidence: Evidence, first: Place, port: Port, save_to: Path | None) -
     if best is None:
         return None
     if save_to:
-        purpose = f"A piece of the case {first.case} on which a port got {first.tap} wrong."
-        write_set(save_to, [(evidence.case.config, _case(evidence, best.frames, purpose))])
+        _save(evidence, first, best.frames, save_to)
     return Shrunk(_sentence(evidence, first.tap, best), save_to)
+
+
+def save_whole(evidence: Evidence, first: Place, save_to: Path) -> Shrunk:
+    """For a case that is in no set, and of which no smaller piece was found to fail."""
+    _save(evidence, first, _stimulus(evidence), save_to)
+    extent = f"{counted(evidence.job.frames, 'frame')} of {evidence.job.size}"
+    return Shrunk(f"A run of {extent} shows it.", save_to)
+
+
+def _save(evidence: Evidence, first: Place, frames: Array, folder: Path) -> None:
+    purpose = f"A piece of the case {first.case} on which a port got {first.tap} wrong."
+    write_set(folder, [(evidence.case.config, _case(evidence, frames, purpose))])
+
+
+def _stimulus(evidence: Evidence) -> Array:
+    return np.stack([evidence.case.load(name) for name in _pictures(evidence)], -1)
 
 
 def _pictures(evidence: Evidence) -> list[str]:
@@ -83,9 +99,7 @@ def _case(evidence: Evidence, frames: Array, purpose: str = "") -> Case:
 
 def _around(evidence: Evidence, first: Place) -> Iterator[Array]:
     """Ever larger windows on the wrong word: alone, with the frame before, and from reset."""
-    frames = np.stack(
-        [evidence.case.load(name)[: first.frame + 1] for name in _pictures(evidence)], -1
-    )
+    frames = _stimulus(evidence)[: first.frame + 1]
     tap, (height, width) = evidence.job.method.signals[first.tap], evidence.job.size
     row, column = height - 1, width - 1
     if not tap.statistic:

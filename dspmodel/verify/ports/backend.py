@@ -1,7 +1,10 @@
 """One of our own back ends as the port."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,8 +14,9 @@ from dspmodel.fixed import Array, nearest_words
 from dspmodel.pipeline.backend import Backend
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.runner import BACKENDS, open_backend
+from dspmodel.pipeline.taps import Signals
 from dspmodel.vectors import VectorSet
-from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
+from dspmodel.verify.ports.base import Job, Port, Problem, Response, Step, Words
 
 Opener = Callable[[Method, Collection[str] | None], Backend]
 
@@ -39,17 +43,40 @@ class BackendPort(Port):
             backend = self._open(job.method, self._wanted)
         except DspModelError as error:
             return Response(problems=[Problem("unsuited", str(error))])
-        stimuli = ({name: v[n, ...] for name, v in job.inputs.items()} for n in range(job.frames))
-        frames: dict[str, list[Array]] = {tap.name: [] for tap in job.method.taps}
-        problems = []
-        try:
-            for signals in backend.run(stimuli):
-                for name in frames.keys() & signals.keys():
-                    frames[name].append(np.ravel(signals[name]))
-        except DspModelError as error:
-            problems.append(Problem("crash", str(error)))
-        words = [_words(name, np.concatenate(parts)) for name, parts in frames.items() if parts]
-        return Response(words, problems)
+        return _response(job, _results(backend, _stimuli(job)))
+
+    @contextmanager
+    def stepping(self, job: Job) -> Iterator[Step | None]:
+        backend, waiting = self._open(job.method, self._wanted), deque[Signals]()
+        results = _results(backend, iter(waiting.popleft, None))
+
+        def step(frame: Job) -> Response:
+            waiting.extend(_stimuli(frame))
+            return _response(frame, islice(results, 1))
+
+        yield None if backend.reads_ahead else step
+
+
+def _results(backend: Backend, stimuli: Iterable[Signals]) -> Iterator[Signals]:
+    """Nothing runs, and so nothing fails, until the first is asked for."""
+    yield from backend.run(stimuli)
+
+
+def _stimuli(job: Job) -> Iterator[Signals]:
+    return ({name: v[n, ...] for name, v in job.inputs.items()} for n in range(job.frames))
+
+
+def _response(job: Job, results: Iterable[Signals]) -> Response:
+    frames: dict[str, list[Array]] = {tap.name: [] for tap in job.method.taps}
+    problems = []
+    try:
+        for signals in results:
+            for name in frames.keys() & signals.keys():
+                frames[name].append(np.ravel(signals[name]))
+    except DspModelError as error:
+        problems.append(Problem("crash", str(error)))
+    words = [_words(name, np.concatenate(parts)) for name, parts in frames.items() if parts]
+    return Response(words, problems)
 
 
 def _words(tap: str, values: Array) -> Words:

@@ -1,7 +1,8 @@
 """What a port is given, and what it gives back. Neither holds an expected value."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
@@ -118,6 +119,10 @@ class Response:
     """Advice that is shown if the case does not pass."""
 
 
+Step = Callable[[Job], Response]
+"""Runs the next frame of a long job, given as a job of one frame."""
+
+
 class Port(ABC):
     """An implementation under test.
 
@@ -149,6 +154,13 @@ class Port(ABC):
     @abstractmethod
     def run(self, job: Job) -> Response:
         """Run the job from reset."""
+
+    def stepping(self, job: Job) -> AbstractContextManager[Step | None]:
+        """Begin a job that is too long to hold, or give None if the port takes only whole jobs.
+
+        The job's inputs are those of its first frame alone. No step follows one with a problem.
+        """
+        return nullcontext()
 
     def trace(self, job: Job) -> Sequence[str]:
         """Record a job that has gone wrong, as a waveform say, and tell where that is."""

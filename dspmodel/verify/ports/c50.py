@@ -1,6 +1,9 @@
 """A user's C50 firmware, or one routine of it, on the simulated board. See docs/firmware.md."""
 
 import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +15,7 @@ from dspmodel.methods.common import c50
 from dspmodel.pipeline.taps import Tap
 from dspmodel.tools.c5x.board import Board
 from dspmodel.tools.c5x.chip import ChipError
-from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
+from dspmodel.verify.ports.base import Job, Port, Problem, Response, Step, Words
 from dspmodel.verify.ports.process import hashes
 
 
@@ -27,14 +30,25 @@ class C50Port(Port):
         return {"kind": "c50", "name": str(self._path), "files": dict(sorted(self._files.items()))}
 
     def run(self, job: Job) -> Response:
-        sinks = {job.stage: c50.RESULT} if job.stage else c50.sinks(job.method)
-        if name := next((name for name in job.outputs if name not in sinks), None):
+        if name := next((name for name in job.outputs if name not in _sinks(job)), None):
             text = f"the board has no sink for {name}; check that stage alone with --stage {name}"
             return Response(problems=[Problem("unsuited", text)])
-        board = self._firmware(job).boot()
+        return self._advance(self._firmware(job).boot(), job, from_reset=True)
+
+    @contextmanager
+    def stepping(self, job: Job) -> Iterator[Step]:
+        board, frames = self._firmware(job).boot(), count()
+        yield lambda frame: self._advance(board, frame, from_reset=next(frames) == 0)
+
+    def _advance(self, board: Board, job: Job, from_reset: bool) -> Response:
+        sinks = _sinks(job)
         for frame in range(job.frames):
             inputs = {name: values[frame, ...] for name, values in job.inputs.items()}
-            board.feed(c50.frame_words(job.method, inputs, c50.LOAD | c50.FIRST * (frame == 0)))
+            board.feed(
+                c50.frame_words(
+                    job.method, inputs, c50.LOAD | c50.FIRST * (from_reset and frame == 0)
+                )
+            )
 
         signals = job.method.signals
         due = {n: math.prod(job.shape(n)) * c50.word_count(signals[n].format) for n in sinks}
@@ -58,6 +72,10 @@ class C50Port(Port):
         read = {placed.line.file for each in firmware.programs for placed in each.lines}
         self._files |= hashes(map(Path, read - self._files.keys()))
         return firmware
+
+
+def _sinks(job: Job) -> Mapping[str, int]:
+    return {job.stage: c50.RESULT} if job.stage else c50.sinks(job.method)
 
 
 def _words(tap: Tap, given: Array) -> Words:

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import pairwise
 from pathlib import Path
+from typing import IO
 
 from dspmodel.errors import DspModelError
 from dspmodel.output import sha256
@@ -131,6 +132,18 @@ def supervise(
     A program that ends without the file that it `leaves` has crashed, whatever its status. So has
     one that prints a line with the `complaint` in it.
     """
+    with started(command, folder, variables) as program:
+        return program.finish(seconds, leaves, complaint)
+
+
+@contextmanager
+def started(
+    command: Sequence[str | Path],
+    folder: Path,
+    variables: Mapping[str, str] | None = None,
+    descriptors: Sequence[int] = (),
+) -> Iterator["Running"]:
+    """A program that does not outlive the block. It inherits the open `descriptors`."""
     environment = {**toolchain.environment(), "PWD": str(folder), **(variables or {})}
     environment.pop("OLDPWD", None)
     with tempfile.TemporaryFile() as log:
@@ -142,30 +155,58 @@ def supervise(
             stdout=log,
             stderr=subprocess.STDOUT,
             start_new_session=True,
+            pass_fds=descriptors,
         )
+        program = Running(process, folder, log)
         try:
-            status = process.wait(seconds)
+            yield program
+        finally:
+            program.kill()
+
+
+class Running:
+    def __init__(self, process: "subprocess.Popen[bytes]", folder: Path, log: IO[bytes]) -> None:
+        self._process, self._folder, self._log, self._killed = process, folder, log, False
+
+    def kill(self) -> None:
+        """With whatever it started. Only once, since its number may then go to another."""
+        if not self._killed:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
+        self._killed = True
+
+    def finish(
+        self,
+        seconds: float,
+        leaves: str | None = None,
+        complaint: re.Pattern[bytes] | None = None,
+        overdue: bool = False,
+    ) -> Problem | None:
+        """Wait for its end as `supervise` does, unless it is `overdue` and has had its time."""
+        try:
+            status = self._process.wait(0 if overdue else seconds)
         except subprocess.TimeoutExpired:
             status = None
-        finally:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+        self.kill()
+        log = self._log
         log.seek(0)
         said = next(filter(complaint.search, log), None) if complaint else None
         log.seek(max(0, log.seek(0, os.SEEK_END) - _QUOTED_BYTES))
         last = log.read().decode(errors="replace").strip().splitlines()[-_QUOTED_LINES:]
-    quote = "".join(f"\n| {_CONTROL.sub(' ', line)}" for line in last)
-    if status is None:
-        return Problem("hang", f"hung: it was killed after {seconds:g} s (see --timeout){quote}")
-    if status:
-        return Problem("crash", f"{_ending(status)}{quote}")
-    if leaves and not (folder / leaves).is_file():
-        return Problem("crash", f"stopped before its end{quote}")
-    if said:
-        line = _CONTROL.sub(" ", said[:_QUOTED_BYTES].decode(errors="replace").strip())
-        return Problem("crash", f"reported an error of its own\n| {line}")
-    return None
+        quote = "".join(f"\n| {_CONTROL.sub(' ', line)}" for line in last)
+        if status is None:
+            return Problem(
+                "hang", f"hung: it was killed after {seconds:g} s (see --timeout){quote}"
+            )
+        if status:
+            return Problem("crash", f"{_ending(status)}{quote}")
+        if leaves and not (self._folder / leaves).is_file():
+            return Problem("crash", f"stopped before its end{quote}")
+        if said:
+            line = _CONTROL.sub(" ", said[:_QUOTED_BYTES].decode(errors="replace").strip())
+            return Problem("crash", f"reported an error of its own\n| {line}")
+        return None
 
 
 def _ending(status: int) -> str:

@@ -5,8 +5,11 @@ import math
 import os
 import re
 import shlex
+import socket
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +20,14 @@ from dspmodel.fixed import Array
 from dspmodel.pipeline.taps import Constant
 from dspmodel.tools import toolchain
 from dspmodel.vectors.packages import packages
-from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
+from dspmodel.verify.ports.base import Job, Port, Problem, Response, Step, Words
 from dspmodel.verify.ports.process import (
     distinct,
     fresh_folder,
     hashes,
     source_files,
     split_words,
+    started,
     supervise,
     time_limit,
     with_includes,
@@ -36,6 +40,8 @@ MARK = -0x5A5A5A5B
 
 _GUARDED = HEADER.with_name("guarded.c")
 _COEFFICIENTS = "coefficients.h"
+_FINISHED = "finished"
+_BASE_SECONDS = 10
 _GAP_HINT = "Unknown bits from C are words that it never wrote."
 
 
@@ -87,34 +93,45 @@ class CPort(Port):
             for name in unsure:
                 confirmed = again[name][: given[name].size] == MARK
                 unwritten[name][: confirmed.size] &= ~confirmed
-        words = [
-            Words(name, np.where(gaps, 0, given[name]).astype(np.int64), gaps)
-            for name, gaps in unwritten.items()
-            if not gaps.all()
-        ]
-        notes = [_GAP_HINT] if any(each.unknown.any() for each in words) else []
-        return Response(words, [problem] if problem else [], notes)
+        return _response(given, {n: g for n, g in unwritten.items() if not g.all()}, problem)
+
+    @contextmanager
+    def stepping(self, job: Job) -> Iterator[Step]:
+        """One process, which is handed each frame through a socket."""
+        seconds = time_limit(replace(job, frames=1), self._timeout, _BASE_SECONDS)
+        program, frames = self._program(tuple(job.method.constants)), count(1)
+        written = set(job.outputs)
+
+        def step(frame: Job) -> Response:
+            given, overdue, problem = dict[str, Array](), False, None
+            try:
+                for values in frame.inputs.values():
+                    ours.sendall(values.astype(np.int32).tobytes())
+                for tap in frame.computed:
+                    given[tap.name] = _receive(ours, math.prod(frame.shape(tap.name)))
+            except (OSError, EOFError) as error:
+                overdue = isinstance(error, TimeoutError)
+            if len(given) < len(frame.computed) or next(frames) == job.frames:
+                problem = running.finish(seconds, _FINISHED, overdue=overdue)
+            written.update(name for name, values in given.items() if (values != MARK).any())
+            marked = (tap for tap in frame.computed if tap.name in given.keys() & written)
+            gaps = {t.name: (given[t.name] == MARK) & (t.format.min > MARK) for t in marked}
+            return _response(given, gaps, problem)
+
+        ours, theirs = socket.socketpair()
+        with ours, theirs, _staged(job, {}, {}) as folder:
+            command = [str(program), str(theirs.fileno())]
+            with started(command, folder, _sanitizer(), [theirs.fileno()]) as running:
+                theirs.close()
+                ours.settimeout(seconds)
+                yield step
 
     def _run(self, job: Job, marks: Mapping[str, int]) -> tuple[dict[str, Array], Problem | None]:
         program = self._program(tuple(job.method.constants))
-        given = {constant.name: np.array(constant.value) for constant in job.method.constants}
-        with fresh_folder() as folder, _runnable_here():
-            (folder / "case.txt").write_text(
-                f"{job.stage or '-'} {listing('case', job, {}, marks)}"
-            )
-            for name, values in {**given, **job.inputs}.items():
-                values.astype(np.int32).tofile(folder / f"case.{name}.i32")
-            problem = supervise(
-                [program],
-                folder,
-                time_limit(job, self._timeout, base=10),
-                {"UBSAN_OPTIONS": os.environ.get("UBSAN_OPTIONS", "") + ":halt_on_error=1"},
-                leaves="finished",
-            )
-            words = {t.name: _read(folder / f"case.{t.name}.i32") for t in job.computed}
-        if problem and (overrun := re.search(r"\| (overrun: .*)\Z", problem.text)):
-            problem = Problem("overrun", f"buffer {overrun[1]}")
-        return words, problem
+        seconds = time_limit(job, self._timeout, _BASE_SECONDS)
+        with _staged(job, job.inputs, marks) as folder:
+            problem = supervise([program], folder, seconds, _sanitizer(), leaves=_FINISHED)
+            return {t.name: _read(folder / f"case.{t.name}.i32") for t in job.computed}, problem
 
     def close(self) -> None:
         self._programs.clear()
@@ -153,6 +170,45 @@ class CPort(Port):
         command: list[str | Path] = [*self._compiler, _GUARDED, *units, *self._flags]
         toolchain.run([*command, *(f"-I{i}" for i in includes), "-lm", "-o", folder / "port"])
         return folder / "port"
+
+
+def _response(
+    given: Mapping[str, Array], unwritten: Mapping[str, Array], problem: Problem | None
+) -> Response:
+    """Of the taps in `unwritten`, which says where each has gaps."""
+    words = [
+        Words(name, np.where(gaps, 0, given[name]).astype(np.int64), gaps)
+        for name, gaps in unwritten.items()
+    ]
+    notes = [_GAP_HINT] if any(each.unknown.any() for each in words) else []
+    if problem and (overrun := re.search(r"\| (overrun: .*)\Z", problem.text)):
+        problem = Problem("overrun", f"buffer {overrun[1]}")
+    return Response(words, [problem] if problem else [], notes)
+
+
+@contextmanager
+def _staged(job: Job, inputs: Mapping[str, Array], marks: Mapping[str, int]) -> Iterator[Path]:
+    """A folder to run in, with the case's listing, its constants and these inputs."""
+    constants = {constant.name: np.array(constant.value) for constant in job.method.constants}
+    with fresh_folder() as folder, _runnable_here():
+        (folder / "case.txt").write_text(f"{job.stage or '-'} {listing('case', job, {}, marks)}")
+        for name, values in {**constants, **inputs}.items():
+            values.astype(np.int32).tofile(folder / f"case.{name}.i32")
+        yield folder
+
+
+def _sanitizer() -> dict[str, str]:
+    return {"UBSAN_OPTIONS": os.environ.get("UBSAN_OPTIONS", "") + ":halt_on_error=1"}
+
+
+def _receive(source: socket.socket, length: int) -> Array:
+    words = np.empty(length, np.int32)
+    left = words.view(np.uint8).data
+    while left:
+        if not (received := source.recv_into(left)):
+            raise EOFError
+        left = left[received:]
+    return words
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 /* The harness as `dspmodel verify --c` runs it, on the one case in case.txt. It needs POSIX.
- * Each buffer's words are in a binary file, and none of them is an expected value.
+ * Each buffer's words are in a binary file, and none of them is an expected value. Given the number
+ * of an open socket, it takes each frame's inputs from that instead, and answers with the outputs.
  *
  * A buffer ends at an inaccessible page, so one word too many faults at once. Another such page
  * lies before it, beyond a margin.
@@ -14,6 +15,10 @@
 #include "harness.c"
 
 #define GUARD_BYTES ((size_t)1 << 20) /* so that an index which is many rows out still faults */
+
+static FILE *from_host, *to_host;
+
+static bool is_streamed(const buffer *b) { return from_host != NULL && !is(b, "constant"); }
 
 /* Safe in a signal handler. The host knows an overrun by the first word of this line. */
 static void report_overrun(const char *what, const buffer *b) {
@@ -42,6 +47,14 @@ static void protect(const buffer *b, int access) {
     if (mprotect(b->start, bytes, access) != 0) give_up("cannot guard", b->name);
 }
 
+static void load(const buffer *b) {
+    protect(b, PROT_READ | PROT_WRITE);
+    if (fread(b->words, sizeof(int32_t), b->length, b->data) != b->length) {
+        give_up("cannot read", b->name);
+    }
+    protect(b, PROT_READ);
+}
+
 static void open_buffer(buffer *b) {
     const size_t page = (size_t)sysconf(_SC_PAGESIZE);
     const size_t bytes = (b->length * sizeof(int32_t) / page + 1) * page;
@@ -50,18 +63,19 @@ static void open_buffer(buffer *b) {
     b->start = (int32_t *)memory + GUARD_BYTES / sizeof(int32_t);
     b->end = b->start + bytes / sizeof(int32_t);
     b->words = b->end - b->length;
-    b->data = open_file("%s.%s.i32", b->name, is_output(b) ? "wb" : "rb");
+    if (is_streamed(b)) {
+        b->data = is_output(b) ? to_host : from_host;
+    } else {
+        b->data = open_file("%s.%s.i32", b->name, is_output(b) ? "wb" : "rb");
+    }
+    protect(b, PROT_READ | PROT_WRITE);
+    fill_with_mark(b);
+    if (is(b, "constant")) load(b);
 }
 
 static void begin_frame(buffer *b) {
-    protect(b, PROT_READ | PROT_WRITE);
-    fill_with_mark(b);
-    if (is_output(b)) return;
-    if (is(b, "constant")) rewind(b->data);
-    if (fread(b->words, sizeof(int32_t), b->length, b->data) != b->length) {
-        give_up("cannot read", b->name);
-    }
-    protect(b, PROT_READ);
+    if (is_output(b)) fill_with_mark(b);
+    if (is(b, "input")) load(b);
 }
 
 static void end_frame(buffer *b, int frame) {
@@ -73,9 +87,11 @@ static void end_frame(buffer *b, int frame) {
     }
 }
 
-static void close_buffer(buffer *b) { fclose(b->data); }
+static void close_buffer(buffer *b) {
+    if (!is_streamed(b)) fclose(b->data);
+}
 
-int main(void) {
+int main(int argc, char **argv) {
     FILE *list = fopen("case.txt", "r");
     struct sigaction action;
     memset(&action, 0, sizeof action);
@@ -84,6 +100,11 @@ int main(void) {
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);
     if (list == NULL || fscanf(list, "%127s", stage) != 1) give_up("cannot read", "case.txt");
+    if (argc > 1) {
+        from_host = fdopen(atoi(argv[1]), "rb");
+        to_host = fdopen(dup(atoi(argv[1])), "wb");
+        if (from_host == NULL || to_host == NULL) give_up("cannot open the socket", argv[1]);
+    }
     run_case(list);
     return fopen("finished", "w") ? EXIT_SUCCESS : EXIT_FAILURE; /* the port did not call exit */
 }

@@ -75,6 +75,10 @@ class NativeBackend(Backend):
         before = None if last is None else Progress.complete(last)
         return Job(work, self._pictures, stimulus, before, previous=False).run()
 
+    @property
+    def reads_ahead(self) -> bool:
+        return True
+
     def run(self, stimuli: Iterable[Signals]) -> Iterator[Signals]:
         if self._reference:
             return self._reference.run(stimuli)
