@@ -1,6 +1,7 @@
 """Kinds of fault for the operations that any method may do through its `Alu`."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,10 @@ def _rounding(name: str) -> FaultModel:
     text, bias = _ROUNDINGS[name]
 
     def wrong(at: Site, value: Array, shift: int, rounding: Rounding) -> Array:
-        added = bias(value, 1 << (shift - 1)) if shift > 0 else 0
+        half: Any = 1 << max(shift - 1, 0)
+        if half >> 62:  # numpy takes so large a number only as an array of Python's integers
+            half = np.array([half], object)
+        added = bias(value, half) if shift > 0 else 0
         return round_shift(value + added, shift, "floor")
 
     def applies(value: Array, shift: int, rounding: Rounding) -> bool:

@@ -17,8 +17,8 @@ from dspmodel.pipeline.faults import Fault, Site, word
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.runner import run_stage
 
-UNDEFINED = (IndexError, ValueError, ZeroDivisionError)
-"""What a replay raises where a port would read outside a table or divide by zero."""
+UNDEFINED = (IndexError, ValueError, ZeroDivisionError, OverflowError)
+"""What a replay raises where a port would read outside a table, divide by zero or pass 64 bits."""
 
 
 def stage_of(site: str) -> str:

@@ -1,5 +1,6 @@
 """Faults in a stage's arithmetic, beyond those that any rounding, clamp, sum or product has."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -91,7 +92,8 @@ def declarations(method: "Traced", stage: Stage) -> Iterator[Declaration]:
     seen = method.signals[stage.name].required or stage.name == method.picture or stage.along
     if not seen and readers and all(_only_chooses(reader, stage) for reader in readers):
         why = "the stages after it only choose among its values, and clamp alike"
-        yield Fault(f"{stage.name}:unclamped*", "", equivalent=why)
+        for end in ("", "_low", "_high"):
+            yield Fault(f"{stage.name}:unclamped{end}", "", equivalent=why)
 
 
 def _only_chooses(reader: Stage, feed: Stage) -> bool:
@@ -134,13 +136,14 @@ def _cut_products(method: "Traced", stage: Stage, node: Product) -> Iterator[Fau
 def _absorbed(stage: Stage, node: Product, kept: int, rounding: Rounding) -> str | None:
     """Cutting a product is harmless if only whole steps are added before the stage's rounding."""
     total, root = stage.root.args[0], stage.root
-    while isinstance(total, Sum):
+    reads = Counter(arg for each in stage.nodes for arg in each.args)
+    while isinstance(total, Sum) and reads[total] == 1:
         added = total.args[:1] if total.subtracts else total.args
         fine = [arg for arg in total.args if arg.frac > kept]
         if len(fine) != 1 or fine[0] not in added:
             return None
         total = fine[0]
-    if total is not node or sum(each.args.count(node) for each in stage.nodes) > 1:
+    if total is not node or reads[node] > 1:
         return None
     same = kept == root.frac and rounding == root.rounding != "toward_zero"
     finer = kept > root.frac and rounding == "floor" and root.rounding in ("floor", "half_up")

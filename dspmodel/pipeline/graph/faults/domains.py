@@ -132,8 +132,9 @@ def _combinations(analysis: Analysis, stage: Stage, region: Sequence[Node]) -> V
     for a, b in permutations(operands, 2):
         if (tie := analysis.dependence(b, a)) is not None:
             slope, rest = tie
-            left = given[b] * 2.0**-b.frac - float(slope) * given[a] * 2.0**-a.frac
-            slack = 2.0**-b.frac / 4  # far more than these floats lose
+            ours, theirs = given[b] * 2.0**-b.frac, float(slope) * given[a] * 2.0**-a.frac
+            left = ours - theirs
+            slack = (abs(ours) + abs(theirs)) * 2.0**-44  # far more than these floats lose
             possible = (
                 possible & (left >= float(rest.low) - slack) & (left <= float(rest.high) + slack)
             )

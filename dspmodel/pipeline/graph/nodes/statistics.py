@@ -1,7 +1,7 @@
 """One value for a whole frame, as hardware gets it from a histogram."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -82,10 +82,10 @@ class Statistic(Node):
 
     def bound(self, *args: Known) -> Known:
         found, where = self.of_known(args[0]), args[1]
-        if found.unbounded or (where.exact and where.range.low == 1):
+        if where.exact and where.range.low == 1:
             return found
         if where.exact:
-            return found.unrelated(found.range | ZERO, also=ZERO)
+            return replace(found.unrelated(found.range | ZERO, ZERO), unbounded=found.unbounded)
         why = f"the {self.kind} on line {self.line.number} may count other pixels in the ideal"
         return Known.within(found.range | ZERO, unbounded=why)
 

@@ -39,7 +39,7 @@ class Table:
 
 def lookup(table: Array, index: Array) -> Array:
     """An address that is too wide loses its top bits."""
-    return np.asarray(table.take(index, mode="wrap"))
+    return np.asarray(table[index % len(table)])
 
 
 @dataclass(frozen=True, eq=False)
