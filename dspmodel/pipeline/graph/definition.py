@@ -16,6 +16,7 @@ from dspmodel.pipeline.graph.stage import Along
 from dspmodel.pipeline.graph.tables import TableSource, make_table
 from dspmodel.pipeline.graph.value import Operand, Value, node_of, parse_format
 from dspmodel.pipeline.graph.words import word_of
+from dspmodel.pipeline.settings import Section
 from dspmodel.pipeline.taps import INPUT
 
 _Function = TypeVar("_Function", bound=Callable[..., Operand])
@@ -27,6 +28,11 @@ _RESERVED = re.compile(
     r"|everywhere|coefficients|coefficients_pkg|manifest|.*_(?:valid|ready|sof|eol|eof)"
 )
 """Names that a vector set's files, a design's pins or groups of faults have."""
+_SECTION_PREFIXES = ("model_dump", "model_validate")
+_SITE = re.compile(
+    r"(?:sum|product|abs|quantize|rank|comparison|select|table|neighbours|fir"
+    r"|mean|percentile|mode|count)_\d+"
+)
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,12 @@ class Definition:
         self.lines[name] = here()
         return name
 
+    def claim_key(self, name: str) -> str:
+        """A name that is also a key of the config, and so an attribute of one of its sections."""
+        if self.claim(name) in (*dir(Section), "Config") or name.startswith(_SECTION_PREFIXES):
+            raise here().mistake(f"the name '{name}' has a meaning of its own to a config")
+        return name
+
 
 class Pipeline:
     """A fixed-point pipeline. Its `input` is a format such as "u8.0" or "s12.0"."""
@@ -103,7 +115,11 @@ class Pipeline:
         """A coefficient: the nearest word to `value`, or to the config's `constants.NAME`."""
         number = parse_format(format)
         word = _word(name, value, number)
-        self._definition.constants[self._definition.claim(name)] = Parameter(float(value), number)
+        if _SITE.fullmatch(str(name)):
+            raise here().mistake(f"'{name}' is what a diagnosis calls an operation of a stage")
+        self._definition.constants[self._definition.claim_key(name)] = Parameter(
+            float(value), number
+        )
         return Value(Number((), word, number.frac, name, float(value)))
 
     def map(self, name: str, value: float, format: str) -> Value:
@@ -113,7 +129,7 @@ class Pipeline:
         """
         number = parse_format(format)
         _word(name, value, number)
-        self._definition.maps[self._definition.claim(name)] = Parameter(float(value), number)
+        self._definition.maps[self._definition.claim_key(name)] = Parameter(float(value), number)
         return Value(Feed((), name, number))
 
     def table(
@@ -158,6 +174,8 @@ class Pipeline:
         line, number = here(), parse_format(format)
         if along is None and start != 0:
             raise line.mistake("`start` is for a recursion, which needs `along` too")
+        if required not in (None, True, False):
+            raise line.mistake(f"`required` is True or False, not {required!r}")
         choices = (
             required,
             one_of("rounding", rounding, get_args(Rounding)),

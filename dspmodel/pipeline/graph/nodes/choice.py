@@ -7,12 +7,16 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array
 from dspmodel.pipeline.graph.intervals import Form, Interval
-from dspmodel.pipeline.graph.nodes.base import Known, Node, Step, aligner
+from dspmodel.pipeline.graph.nodes.arithmetic import Quantized, Sum
+from dspmodel.pipeline.graph.nodes.base import Feed, Known, Node, Step, aligner
 from dspmodel.pipeline.graph.source import Line
 
 
 def check_condition(node: Node, line: Line) -> None:
-    if node.frac or node.reach > 1:
+    """A signed word of one bit reaches no further than a condition, but it is 0 or -1."""
+    negated = isinstance(node, Sum) and node.subtracts
+    signed = isinstance(node, Feed | Quantized) and node.format.signed
+    if node.frac or node.reach > 1 or negated or signed:
         raise line.mistake("a condition is a comparison or a u1.0 signal, such as `x > 0`")
 
 
