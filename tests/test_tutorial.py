@@ -1,4 +1,4 @@
-"""Runs the commands of docs/tutorial.md, and holds each to the output shown for it."""
+"""Runs the commands of the pages that teach, and holds each to the output shown for it."""
 
 import re
 import shutil
@@ -12,8 +12,8 @@ from dspmodel.tools import toolchain
 ROOT = Path(__file__).parents[1]
 
 
-def steps():
-    blocks = re.findall(r"```console\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+def steps(page):
+    blocks = re.findall(r"```console\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
     return [step.split("\n", 1) for block in blocks for step in re.split(r"(?m)^\$ ", block)[1:]]
 
 
@@ -25,11 +25,23 @@ def pattern(shown):
     )
 
 
-@pytest.mark.needs("cc", "ghdl")
-def test_the_tutorial(tmp_path):
+@pytest.mark.parametrize(
+    ("page", "files"),
+    [
+        pytest.param(
+            "tutorial.md",
+            ("difference.png", "port.xml", "signoff.html"),
+            marks=pytest.mark.needs("cc", "ghdl"),
+        ),
+        pytest.param(
+            "pipeline.md", ("out/overview.png", "review.html"), marks=pytest.mark.needs("cc")
+        ),
+    ],
+)
+def test_a_page_runs_as_shown(tmp_path, page, files):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    assert len(steps()) > 10
-    for command, shown in steps():
+    assert len(steps(page)) > 10
+    for command, shown in steps(page):
         done = subprocess.run(
             command,
             shell=True,
@@ -41,5 +53,5 @@ def test_the_tutorial(tmp_path):
         story = f"$ {command}\n{done.stdout}{done.stderr}"
         assert done.returncode == ("FAIL" in shown), story
         assert re.fullmatch(pattern(shown), done.stdout), story
-    for name in ("difference.png", "port.xml", "signoff.html"):
+    for name in files:
         assert (tmp_path / name).stat().st_size
