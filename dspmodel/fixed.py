@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, TypeVar, cast
 
@@ -91,7 +91,7 @@ def wrap(values: Any, bits: int, signed: bool = True) -> Any:
 
 
 def clamp(value: Array, low: int, high: int) -> Array:
-    return np.asarray(np.clip(value, low, high))
+    return np.asarray(np.minimum(np.maximum(value, low), high))
 
 
 def coefficient(value: int) -> int:
@@ -120,7 +120,7 @@ class Alu:
 
     def at(self, name: str) -> "Alu":
         """The unit for one part of this site."""
-        return replace(self, site=self._below(name))
+        return Alu(self.rounding, self.hook, self._below(name))
 
     def op(self, operation: _Op) -> _Op:
         """The operation to use here. Its site is this one, a dot, and the function's name."""

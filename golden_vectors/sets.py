@@ -5,6 +5,7 @@ import io
 import shutil
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 from dspmodel.cli import main
 
@@ -36,11 +37,17 @@ HASHED = {
 }
 
 
+def drawn_only() -> contextlib.AbstractContextManager[object]:
+    """Within this, a `signoff` set has the suite's own cases and none that closure would add."""
+    return mock.patch("dspmodel.vectors.maker.CLOSED", ())
+
+
 def remake(name: str, folder: Path) -> Path:
     """Write one of the sets into `folder`, and return what was written."""
     if name in WHOLE:
-        return _make(WHOLE[name], folder / name)
-    with tempfile.TemporaryDirectory() as scratch:
+        with drawn_only():
+            return _make(WHOLE[name], folder / name)
+    with tempfile.TemporaryDirectory() as scratch, drawn_only():
         manifest = _make(HASHED[name], Path(scratch)) / "manifest.json"
         return Path(shutil.copyfile(manifest, folder / f"{name}.hashes.json"))
 

@@ -8,6 +8,9 @@ from dspmodel.io.dumps import EXTENSIONS
 from dspmodel.pipeline.method import SUITES
 from dspmodel.presentation import Section, Table
 from dspmodel.vectors import make_vectors
+from dspmodel.vectors.coverage import coverage, exercised, unexercised
+
+_MOST_OPEN = 12
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +19,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--suite", choices=SUITES, help="smoke, if there is no INPUT either")
     parser.add_argument(
         "--size", metavar="WxH", type=options.size, help="the size of all of the suite's cases"
+    )
+    parser.add_argument(
+        "--max-size", metavar="WxH", type=options.size, help="for a port of any size up to this"
     )
     parser.add_argument(
         "--format", metavar="LIST", default="memh", help=f"any of {','.join(EXTENSIONS)}"
@@ -31,6 +37,8 @@ def main(args: argparse.Namespace) -> int:
         {"case": case.name, "frames": f"{case.frames:4} of {case.size}", "purpose": case.purpose}
         for case in made.cases
     ]
-    print(Section(details=[Table("", rows)]))
+    found = coverage(made.manifest)
+    said = [*exercised(found), *unexercised(found, _MOST_OPEN)] if made.manifest.closure else []
+    print(Section(details=[Table("", rows)], findings=said))
     print(f"Wrote {len(made.manifest.files)} files and manifest.json to {args.output}")
     return 0

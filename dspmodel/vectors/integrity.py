@@ -10,6 +10,7 @@ from typing import Any
 
 from dspmodel.config import Config, build, flatten, recorded
 from dspmodel.frame import as_size
+from dspmodel.pipeline.closure import drawn_cases
 from dspmodel.vectors.manifest import NAME, SEAL, Manifest, needs_seal, seal_of
 
 _SETTLED = "input."
@@ -37,7 +38,7 @@ def alterations(manifest: Manifest, content: Mapping[str, Any]) -> Iterator[str]
     if "--suite" not in flags:
         return
     cases = {case.name: case for case in manifest.cases}
-    drawn = _drawn(json.dumps(given), flags["--suite"], flags.get("--size"))
+    drawn = _drawn(json.dumps(given), flags["--suite"], *map(flags.get, ("--size", "--max-size")))
     for name, config in drawn.items():
         if name not in cases:
             yield f"it lacks the case {name} of the {flags['--suite']} suite"
@@ -58,9 +59,9 @@ def _settings(words: list[str]) -> dict[str, Any]:
 
 
 @lru_cache
-def _drawn(settings: str, suite: str, size: str | None) -> Mapping[str, Config]:
+def _drawn(settings: str, suite: str, *sizes: str | None) -> Mapping[str, Config]:
     config = recorded(NAME, json.loads(settings))
-    cases = build(config).suite(suite, as_size(size) if size else None)
+    cases = drawn_cases(build(config), suite, *(as_size(each) if each else None for each in sizes))
     return {case.name: config.updated(case.changes) for case in cases}
 
 

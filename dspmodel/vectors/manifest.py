@@ -11,7 +11,8 @@ from pydantic import BaseModel, Field, ValidationError
 
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Format
-from dspmodel.frame import MAX_SIDE
+from dspmodel.frame import MAX_SIDE, as_size
+from dspmodel.pipeline.faults import Sizes
 
 NAME = "manifest.json"
 FORMAT_VERSION = 1
@@ -84,6 +85,29 @@ class CaseEntry(BaseModel):
     """If it is not the set's."""
 
 
+class TableEntry(BaseModel):
+    """As `TableUse`."""
+
+    name: str
+    entries: int
+    reachable: int
+    read: int
+    shown: int | None = None
+
+
+class ClosureEntry(BaseModel):
+    """What became of the catalogue's faults and the tables' entries when the set was made."""
+
+    caught: int
+    argued: int
+    open: dict[str, str]
+    """The text of each fault that is neither, by its id."""
+    tables: list[TableEntry]
+
+
+SizeText = Annotated[str, Field(pattern=r"^[1-9][0-9]{0,3}x[1-9][0-9]{0,3}$")]
+
+
 class Manifest(BaseModel):
     generator: Literal["dspmodel"] = "dspmodel"
     job: Literal["vectors"] = "vectors"
@@ -94,8 +118,16 @@ class Manifest(BaseModel):
     formats: list[str] = Field(min_length=1)
     scalars: list[str]
     """The names of the words in `scalars.EXT`, in order."""
+    size: SizeText | None = None
+    max_size: SizeText | None = None
+    """The one size that the port takes, or its largest, if the set was closed for that."""
+    closure: ClosureEntry | None = None
     cases: list[CaseEntry] = Field(min_length=1)
     files: dict[Annotated[str, Field(pattern=f"^({_WORD}/)?{_WORD}$")], FileEntry]
+
+    @property
+    def sizes(self) -> Sizes:
+        return Sizes.declared(*(as_size(s) if s else None for s in (self.size, self.max_size)))
 
 
 def write_manifest(manifest: Manifest, folder: Path) -> None:

@@ -1,8 +1,9 @@
 """Writing a vector set: the model's taps stream into files, frame by frame."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -25,8 +26,12 @@ def write_set(
     cases: Iterable[tuple[Config, Case]],
     formats: Sequence[str] = ("memh",),
     command: str = "",
+    more: Callable[[], Mapping[str, Any]] = dict,
 ) -> None:
-    """Run each case through the model with its config. The first config is the set's."""
+    """Run each case through the model with its config. The first config is the set's.
+
+    `more` gives further keys of the manifest, once the cases have been run.
+    """
     with output_folder(output, "vectors", manifest.NAME) as folder:
         writer = _Writer(folder, formats)
         entries: list[CaseEntry] = []
@@ -50,6 +55,7 @@ def write_set(
             scalars=[constant.name for constant in constants if isinstance(constant.value, int)],
             cases=entries,
             files=writer.files,
+            **more(),
         )
         manifest.write_manifest(record, folder)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from dspmodel.presentation import Section, Table, some
+from dspmodel.vectors.coverage import exercised, unexercised
 from dspmodel.verify.comparison import describe
 from dspmodel.verify.record import CaseRecord, VerdictRecord
 
@@ -19,6 +20,8 @@ def present(record: VerdictRecord, brief: bool = False) -> Section:
         findings.append(f"Compared: {', '.join(compared)}")
     if reading := port.get("reading"):
         findings.append(f"Read with: {', '.join(f'{k} = {v}' for k, v in reading.items())}")
+    if "coverage" in record:
+        findings += exercised(record["coverage"])
     return Section(
         port["name"],
         outcome,
@@ -94,5 +97,7 @@ def _gaps(record: VerdictRecord, most: int | None) -> Iterator[str]:
         yield f"Only the stage {stage} was checked, on the model's inputs to it."
     if any(record["tolerance"].values()):
         yield "A tolerance was allowed, so the port was not shown to be bit-exact."
+    if "coverage" in record:
+        yield from unexercised(record["coverage"], most)
     if record["verdict"] == "incomplete":
         yield "The check did not finish."

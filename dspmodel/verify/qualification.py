@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,11 +13,9 @@ from dspmodel import __version__
 from dspmodel.command import command_line
 from dspmodel.config import MethodLike
 from dspmodel.errors import DspModelError
-from dspmodel.fixed import Array
 from dspmodel.output import progress
-from dspmodel.pipeline.faults import Fault
-from dspmodel.pipeline.faults.catalogue import Catalogue
-from dspmodel.pipeline.faults.replay import UNDEFINED, Replay
+from dspmodel.pipeline.faults.showing import Run, Work
+from dspmodel.pipeline.faults.tally import Tally
 from dspmodel.presentation import Section, Table
 from dspmodel.vectors import VectorCase, VectorSet, open_vectors
 from dspmodel.vectors.reader import Provenance, provenance
@@ -43,7 +41,7 @@ class Qualification:
     caught: Mapping[str, str]
     """The first case found to show each."""
     equivalent: Mapping[str, str]
-    """Why each can change no required output under the set's config."""
+    """Why each can change no required output under the set's config, at its declared size."""
     survived: tuple[str, ...]
     texts: Mapping[str, str]
 
@@ -78,21 +76,11 @@ def qualify(
     """
     vectors = open_vectors(vectors, method)
     vectors.check()
-    cases = sorted(vectors.cases, key=lambda case: case.size.height * case.size.width)
-    catalogues = Catalogue.for_each(case.method for case in cases)
-    distinct = list(dict.fromkeys(catalogues))
-    texts = {id: fault.text for each in distinct for id, fault in each.faults.items()}
-    equivalent = {id: why for id in texts if (why := _equivalence(id, distinct))}
-    caught: dict[str, str] = {}
-    for case, catalogue in progress(zip(cases, catalogues, strict=True), len(cases), "case"):
-        case.check()
-        left = (
-            f for id, f in catalogue.faults.items() if id not in caught and id not in equivalent
-        )
-        caught |= dict.fromkeys(_shown(case, list(left)), case.name)
-    survived = tuple(id for id in texts if id not in caught and id not in equivalent)
-    caught = {id: caught[id] for id in texts if id in caught}
-    return Qualification(vectors, caught, equivalent, survived, texts)
+    cases = vectors.cases
+    tally = Tally([case.method for case in cases], vectors.manifest.sizes)
+    tally.replay({case.name: _checked(case) for case in progress(cases, len(cases), "case")})
+    caught = {id: tally.caught[id] for id in tally.texts if id in tally.caught}
+    return Qualification(vectors, caught, tally.argued, tuple(tally.open()), tally.texts)
 
 
 def present(record: QualifyRecord, most: int | None = 200) -> Section:
@@ -128,40 +116,17 @@ def present(record: QualifyRecord, most: int | None = 200) -> Section:
     )
 
 
-def _equivalence(id: str, catalogues: Iterable[Catalogue]) -> str | None:
-    """It must hold under the config of every case."""
-    why = None
-    for catalogue in catalogues:
-        if id in catalogue.faults and not (why := catalogue.equivalence(catalogue.faults[id])):
-            return None
-    return why
-
-
-def _shown(case: VectorCase, faults: Iterable[Fault]) -> Iterator[str]:
-    """The ids of the faults that change a required output of the case."""
+def _checked(case: VectorCase) -> Run:
+    """The model's run on a case, whose required outputs must be the stored ones."""
+    case.check()
     method = case.method
-    golden = Replay(method, case.size, {tap.name: case.load(tap.name) for tap in method.stimulus})
+    run = Run(method, {tap.name: case.load(tap.name) for tap in method.stimulus}, Work())
     expected = {tap.name: case.load(tap.name) for tap in method.taps if tap.required}
-    replays = {fault.id: golden.with_faults([fault]) for fault in faults}
-    for frame in progress(range(case.frames), case.frames):
-        right = {name: golden.value(name, frame) for name in expected}
+    for frame in range(case.frames):
         for name, values in expected.items():
-            if not np.array_equal(right[name], values[frame]):
+            if not np.array_equal(run.value(name, frame), values[frame]):
                 raise DspModelError(
                     f"{case.path}: {name}, frame {frame}, is not what the model gives for its input"
                 )
-        for id, replay in list(replays.items()):
-            try:
-                if _differs(replay, frame, right):
-                    del replays[id]
-                    yield id
-            except UNDEFINED:  # a port might do anything here, so this case proves nothing
-                del replays[id]
-            replay.forget(frame)
-            replay.forget(frame - 1)
-        golden.forget(frame - 1)
-
-
-def _differs(replay: Replay, frame: int, right: Mapping[str, Array]) -> bool:
-    outputs = ((replay.output(name, frame), values) for name, values in right.items())
-    return any(a is not b and not np.array_equal(a.ravel(), b.ravel()) for a, b in outputs)
+        run.release(frame)
+    return run

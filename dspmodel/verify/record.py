@@ -5,6 +5,7 @@ from typing import Any, Literal, NotRequired
 from typing_extensions import TypedDict
 
 from dspmodel.presentation import Png
+from dspmodel.vectors.coverage import Coverage
 from dspmodel.vectors.reader import Provenance
 
 Outcome = Literal["pass", "fail", "incomplete"]
@@ -61,6 +62,7 @@ class VerdictRecord(Difference):
     verdict: Outcome
     summary: str
     vectors: Provenance
+    coverage: NotRequired[Coverage]
     port: dict[str, Any]
     narrowed: dict[str, Any]
     tolerance: dict[str, int]

@@ -7,6 +7,7 @@ from typing import Any, cast
 from dspmodel import __version__
 from dspmodel.presentation import counted, png
 from dspmodel.vectors import VectorCase, VectorSet
+from dspmodel.vectors.coverage import coverage
 from dspmodel.vectors.reader import provenance
 from dspmodel.verify.comparison import Comparison, located
 from dspmodel.verify.evidence import Diagnosis, Place
@@ -190,6 +191,7 @@ class Verdict:
             "summary": self.summary,
             **self._difference(),
             "vectors": self._provenance.copy(),
+            "coverage": coverage(self.vectors.manifest),
             "port": self.port,
             "narrowed": {
                 "cases": list(scope.cases),

@@ -13,6 +13,7 @@ from dspmodel.tools import nextpnr, toolchain, yosys
 from dspmodel.tools.simulators import Design
 from dspmodel.verify import verify_port
 from dspmodel.verify.ports.backend import BackendPort
+from golden_vectors.sets import drawn_only
 from sim.tb.runner import ICARUS, SLOW_VERILATOR, run_bench
 from tests.diffusion_strategies import WIDEST, random_config, random_frames
 
@@ -79,7 +80,8 @@ def test_icarus_passes_the_committed_signoff(cli):
 
 @pytest.mark.needs("verilator")
 def test_verilator_passes_signoff_and_the_longest_sides(cli, tmp_path):
-    dspmodel.make_vectors(tmp_path / "set", None, METHOD, suite="signoff")
+    with drawn_only():
+        dspmodel.make_vectors(tmp_path / "set", None, METHOD, suite="signoff")
     assert cli("verify", tmp_path / "set", "--backend", "verilator").status == 0
     for shape in ((1, 3, 4096), (1, 4096, 2)):
         assert_matches_the_model("verilator", METHOD, random_frames(1, METHOD, shape))

@@ -15,6 +15,7 @@ from dspmodel.pipeline.runner import open_backend
 from dspmodel.tools import toolchain
 from dspmodel.verify import verify_port
 from dspmodel.verify.ports.backend import BackendPort
+from golden_vectors.sets import drawn_only
 from tests.c_reference.building import SANITIZE, SOURCES, STRICT, planted
 from tests.c_reference.test_16_bit_int import CHIP, braces, checksum
 from tests.diffusion_strategies import METHODS, WIDEST, random_config, random_frames
@@ -48,7 +49,8 @@ def test_the_back_end_matches_the_model(method):
 
 @each_method
 def test_the_program_passes_signoff_and_random_configs(method, diffuse, tmp_path):
-    sets = [dspmodel.make_vectors(tmp_path / "set", None, {"method": method}, suite="signoff")]
+    with drawn_only():
+        sets = [dspmodel.make_vectors(tmp_path / "set", None, {"method": method}, suite="signoff")]
     for seed in range(12):
         config = random_config(method, seed)
         sets.append(

@@ -9,6 +9,7 @@ import pytest
 
 import dspmodel
 from dspmodel.tools import toolchain
+from golden_vectors.sets import drawn_only
 from tests.c_reference.building import SANITIZE, SOURCES
 from tests.strategies import random_config, random_frames
 
@@ -66,7 +67,8 @@ def test_random_configs_with_loaded_and_own_statistics(seed, build, tmp_path):
 
 
 def test_signoff(build, tmp_path):
-    dspmodel.make_vectors(tmp_path / "set", suite="signoff")
+    with drawn_only():
+        dspmodel.make_vectors(tmp_path / "set", suite="signoff")
     for case in dspmodel.open_vectors(tmp_path / "set").cases:
         out = tmp_path / f"out_{case.name}"
         assert_writes_every_tap(build, tmp_path / "set", case, out, case.config.statistics)

@@ -12,6 +12,7 @@ from dspmodel.pipeline.faults import Fault, hook_of
 from dspmodel.pipeline.faults.catalogue import Catalogue
 from dspmodel.pipeline.runner import ModelBackend
 from dspmodel.study.scenes import sea_scene
+from golden_vectors.sets import drawn_only
 
 CONFIGS = {
     "grey": {"method": "perona-malik"},
@@ -25,10 +26,11 @@ RGB = np.stack([sea_scene(seed).pixels[100:150, 130:200] for seed in "rgb"], axi
 @pytest.fixture(scope="module")
 def signoff(tmp_path_factory):
     folder = tmp_path_factory.mktemp("signoff")
-    return {
-        name: dspmodel.make_vectors(folder / name, None, config, suite="signoff")
-        for name, config in CONFIGS.items()
-    }
+    with drawn_only():
+        return {
+            name: dspmodel.make_vectors(folder / name, None, config, suite="signoff")
+            for name, config in CONFIGS.items()
+        }
 
 
 def dumps(vectors, folder, hook):

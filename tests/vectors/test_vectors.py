@@ -54,7 +54,7 @@ def test_the_manifest_describes_every_file(tmp_path):
     "words",
     [
         "",
-        "--suite signoff --size 5x3 --preset low-light --format npy,mat",
+        "--suite smoke --max-size 5x3 --preset low-light --format npy,mat",
         "'it is.npy' --suite smoke --config own.toml --set segment.r=.5,1",
         "'it is.npy' deep.npy --each --set input.bits=14",
         "frames.raw --raw 4x3:8",

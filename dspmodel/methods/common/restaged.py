@@ -14,7 +14,15 @@ from dspmodel.fixed import Alu, Array, Format, Hook, Rounding, faultless, round_
 from dspmodel.frame import Size
 from dspmodel.methods.common.method import Windowed
 from dspmodel.pipeline.accuracy import Cost, Proof
-from dspmodel.pipeline.faults import Declaration, Domain, Fault, FaultModel, Group, confined
+from dspmodel.pipeline.faults import (
+    Declaration,
+    Domain,
+    Fault,
+    FaultModel,
+    Group,
+    OutOfReach,
+    confined,
+)
 from dspmodel.pipeline.faults.domains import corners
 from dspmodel.pipeline.faults.replay import stage_of
 from dspmodel.pipeline.method import Case, Stage
@@ -147,6 +155,8 @@ class Restaged(Windowed):
                     models[each.name, tuple(each.fits)] = replace(before, by_stage=by_stage)
                 elif isinstance(each, Group):
                     yield from [each] * (method is self.own[self.picture])
+                elif isinstance(each, OutOfReach):
+                    yield confined(each, others)
                 elif each.sites:
                     own = {site: op for site, op in each.sites.items() if stage_of(site) in names}
                     earlier = faults.get(each.id, replace(each, sites={}))

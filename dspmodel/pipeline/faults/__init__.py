@@ -6,13 +6,15 @@ of the stimulus as it is read (`input`). Patterns over sites are those of `fnmat
 one that starts with `!` excludes.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
-from functools import partial
+from fnmatch import translate
+from functools import lru_cache, partial
 from typing import Any, Literal
 
 from dspmodel.fixed import Alu, Array, Hook, Operation, faultless
+from dspmodel.frame import MAX_SIDE, Size
 
 Needs = Literal["operands", "rows", "frames"]
 """What a wrong result depends on: its own operands, the rows so far, or whole frames."""
@@ -104,12 +106,53 @@ class Domain:
     """Given the unit at the root of all sites, everything that leaves these ones."""
 
 
-Declaration = Fault | FaultModel | Group | Domain
+@dataclass(frozen=True)
+class Sizes:
+    """The frames that a port takes: each side from the least to the greatest."""
+
+    least: Size
+    greatest: Size
+
+    @classmethod
+    def declared(cls, size: Size | None, max_size: Size | None) -> "Sizes":
+        return cls(size or Size(1, 1), size or max_size or Size(MAX_SIDE, MAX_SIDE))
+
+    def nearest(self, size: Size) -> Size:
+        return Size(*map(min, map(max, size, self.least), self.greatest))
+
+    @property
+    def most_pixels(self) -> int:
+        return self.greatest.height * self.greatest.width
+
+
+@dataclass(frozen=True)
+class OutOfReach:
+    """The argument that some faults change nothing in frames of some sizes."""
+
+    patterns: Sequence[str]
+    """Of the faults' ids."""
+    why: str
+    holds: Callable[[Sizes], bool]
+    """Whether it holds for every one of these sizes."""
+
+
+Declaration = Fault | FaultModel | Group | Domain | OutOfReach
 
 
 def matches(site: str, patterns: Iterable[str]) -> bool:
-    met = [pattern for pattern in patterns if fnmatchcase(site, pattern.removeprefix("!"))]
-    return bool(met) and not any(pattern.startswith("!") for pattern in met)
+    return _expression(tuple(patterns)).match(site) is not None
+
+
+@lru_cache(maxsize=4096)
+def _expression(patterns: tuple[str, ...]) -> re.Pattern[str]:
+    barred = "".join(f"(?!{translate(each[1:])})" for each in patterns if each.startswith("!"))
+    wanted = "|".join(translate(each) for each in patterns if not each.startswith("!"))
+    return re.compile(f"{barred}(?:{wanted or '(?!)'})")
+
+
+def word_by_word(site: str) -> bool:
+    """Whether each word of a site's result depends only on the same word of its operands."""
+    return site.endswith((".round_shift", ".multiply", ".add", ".subtract", ".clamp", ".absolute"))
 
 
 def confined(declaration: Declaration, foreign: Iterable[str]) -> Declaration:
@@ -117,7 +160,7 @@ def confined(declaration: Declaration, foreign: Iterable[str]) -> Declaration:
     barred = [f"!{tap}[.:]*" for tap in foreign]
     if isinstance(declaration, FaultModel):
         return replace(declaration, fits=[*declaration.fits, *barred])
-    if isinstance(declaration, Group | Domain):
+    if isinstance(declaration, Group | Domain | OutOfReach):
         return replace(declaration, patterns=[*declaration.patterns, *barred])
     if declaration.sites or declaration.lags:
         return declaration

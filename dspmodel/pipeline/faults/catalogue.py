@@ -2,14 +2,25 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any, Self, TypeVar, get_args
+from typing import Any, NamedTuple, Self, TypeVar, get_args
 
 import numpy as np
 
 from dspmodel.fixed import Alu, Array, Operation, Rounding
 from dspmodel.frame import Size
-from dspmodel.pipeline.faults import Domain, Fault, FaultModel, Group, hook_of, matches
+from dspmodel.pipeline.faults import (
+    Domain,
+    Fault,
+    FaultModel,
+    Group,
+    OutOfReach,
+    Sizes,
+    hook_of,
+    matches,
+    word_by_word,
+)
 from dspmodel.pipeline.faults.arithmetic import FAULT_MODELS
 from dspmodel.pipeline.faults.replay import UNDEFINED, downstream, entries
 from dspmodel.pipeline.faults.signals import signal_faults
@@ -19,6 +30,13 @@ from dspmodel.pipeline.taps import INPUT
 
 _T = TypeVar("_T")
 _PROBE = Size(16, 16)
+
+
+class Trigger(NamedTuple):
+    """The first operands at a site, in order, that lead a fault to a wrong result."""
+
+    site: str
+    operands: Array
 
 
 class Catalogue:
@@ -31,6 +49,7 @@ class Catalogue:
 
         self.method = method
         self._domains = only(Domain)
+        self._out_of_reach = only(OutOfReach)
         self._right: dict[int, Array] = {}
         self._arguments = [fault for fault in only(Fault) if not (fault.sites or fault.lags)]
         own = [fault for fault in only(Fault) if fault.sites or fault.lags]
@@ -69,6 +88,36 @@ class Catalogue:
                 left -= sites
                 about.append(self._domains[number].about)
         return None if left else "the same result for " + "; ".join(dict.fromkeys(about))
+
+    def beyond(self, id: str, sizes: Sizes) -> str | None:
+        """Why no frame of these sizes can show a fault; None if that is not known."""
+        if not self._unargued.isdisjoint(entries(self.faults[id])):
+            return None
+        fitting = (each for each in self._out_of_reach if matches(id, each.patterns))
+        return next((f"out of reach: {each.why}" for each in fitting if each.holds(sizes)), None)
+
+    def trigger(self, fault: Fault) -> Trigger | None:
+        """From the first domain in which the fault gives a wrong result."""
+        first: list[tuple[str, Any]] = []
+
+        def watch(site: str, operation: Operation) -> Operation:
+            def watched(*arguments: Any, **named: Any) -> Any:
+                first.append((site, arguments[0]))
+                return operation(*arguments, **named)
+
+            return watched if word_by_word(site) else operation
+
+        alu = Alu(self.method.rounding(INPUT))
+        for domain in self._domains if fault.needs == "operands" else ():
+            if any(matches(site, domain.patterns) for site in fault.sites):
+                first.clear()
+                right = domain.run(replace(alu, hook=watch))
+                with suppress(*UNDEFINED):
+                    wrong = domain.run(replace(alu, hook=hook_of(fault.sites))) != right
+                    for site, operands in first if wrong.any() else ():
+                        if np.shape(operands) == wrong.shape:
+                            return Trigger(site, np.unique(operands[wrong]).astype(np.int64))
+        return None
 
     def _unchanged(self, number: int, fault: Fault) -> bool:
         run, alu = self._domains[number].run, Alu(self.method.rounding(INPUT))

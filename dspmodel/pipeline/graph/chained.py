@@ -86,7 +86,7 @@ class Chained(Method):
     def suite(self, name: str, size: Size | None) -> Iterable[Case]:
         from dspmodel.pipeline.graph.suites import suite
 
-        return suite(self, self.front, name, size, self.tail.suite(name, size))
+        return suite(self.front, name, size, self.tail.suite(name, size))
 
     def faults(self) -> Iterator[Declaration]:
         yield from (confined(each, self.tail.stages) for each in self.front.faults())

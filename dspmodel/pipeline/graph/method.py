@@ -146,7 +146,7 @@ class Traced(Method):
     def suite(self, name: str, size: Size | None) -> Iterable[Case]:
         from dspmodel.pipeline.graph.suites import suite
 
-        return suite(self, self, name, size)
+        return suite(self, name, size)
 
     def faults(self) -> Iterable[Declaration]:
         from dspmodel.pipeline.graph.faults import faults

@@ -1,4 +1,4 @@
-"""A pipeline's suites: patterns that a person can follow, seeded noise, and then a search."""
+"""A pipeline's suites: patterns that a person can follow, then seeded noise."""
 
 import itertools
 import math
@@ -9,17 +9,15 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
-from dspmodel.pipeline.faults.hunt import hunt
 from dspmodel.pipeline.graph.method import Traced
 from dspmodel.pipeline.graph.nodes.spatial import Fir
 from dspmodel.pipeline.graph.patterns import between, patchwork, uniform
 from dspmodel.pipeline.graph.words import word_of
-from dspmodel.pipeline.method import LARGE, Case, Method
+from dspmodel.pipeline.method import LARGE, Case
 from dspmodel.pipeline.runner import ModelBackend
-from dspmodel.pipeline.taps import INPUT, Signals
+from dspmodel.pipeline.taps import Signals
 
 _SWEPT_WORDS, _MOST_FRAMES = 4096, 40
-_TRIAL_SIDES = (48,) * 12 + (192,) * 48
 _BANDS = ((0, 1), (0.4, 0.6), (0, 0.1), (0.9, 1), (0.49, 0.51), (0.2, 0.8))
 """Of noise, as shares of the input's range."""
 
@@ -42,12 +40,12 @@ class Canvas:
             uniform(f"{name}/{n}", size, self.front.definition.input, *band) for n, band in bands
         ]
 
-    def maps(self, size: Size, seed: str = "", side: int = 1) -> Signals:
+    def maps(self, size: Size, seed: str = "") -> Signals:
         """Each at its declared value; with a seed, spread about that, a little or all the way."""
         maps = {}
         for name, each in self.front.definition.maps.items():
             usual = word_of(each.value, each.format)
-            spread = patchwork(f"{seed}/{name}", size, each.format, side, usual)
+            spread = patchwork(f"{seed}/{name}", size, each.format, 1, usual)
             maps[name] = spread if seed else np.full(size, usual)
         return maps
 
@@ -57,17 +55,11 @@ class Canvas:
         return Case(name, purpose, kept, maps=self.maps(size, name if spread else ""))
 
 
-def suite(
-    method: Method, front: Traced, name: str, size: Size | None, of_tail: Iterable[Case] = ()
-) -> Iterator[Case]:
-    """`front` is the pipeline, and `method` that with any built-in method after it."""
-    canvas = Canvas(front, size)
+def suite(front: Traced, name: str, size: Size | None, of_tail: Iterable[Case] = ()) -> list[Case]:
+    """The pipeline's cases, then those of any built-in method after it."""
     cases = drawn(front, name, size)
     taken = {case.name for case in cases}
-    cases += [_passed_on(canvas, case, taken) for case in of_tail]
-    yield from cases
-    if name == "signoff":
-        yield from hunt(method, front.signals, cases, _trials(method, canvas), size)
+    return cases + [_passed_on(Canvas(front, size), case, taken) for case in of_tail]
 
 
 def drawn(front: Traced, name: str, size: Size | None = None) -> list[Case]:
@@ -206,14 +198,3 @@ def _passed_on(canvas: Canvas, case: Case, taken: set[str]) -> Case:
             new, purpose=f"As drawn, before the stages in front change it: {case.purpose}"
         )
     return replace(new, name=f"{case.name}_after" if case.name in taken else case.name)
-
-
-def _trials(method: Method, canvas: Canvas) -> Iterator[Case]:
-    """Ever more noise to search in. Every fourth is one tile, and so has statistics of its own."""
-    count = 3 if any(tap.frame_store or tap.loads for tap in canvas.front.signals.values()) else 1
-    for n, side in enumerate(_TRIAL_SIDES):
-        size = Size(*(max(side, least) for least in canvas.fixed or (side, side)))
-        tile = (4, 8, 16, max(size))[n % 4]
-        number = method.signals[INPUT].format
-        frames = [patchwork(f"trial/{n}/{frame}", size, number, tile) for frame in range(count)]
-        yield Case("trial", "", frames, maps=canvas.maps(size, f"trial/{n}", (1, tile)[n % 2]))

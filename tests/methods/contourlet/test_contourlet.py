@@ -7,6 +7,7 @@ from dspmodel.frame import Size
 from dspmodel.methods.contourlet.curves import wedge_curve
 from dspmodel.study.measures import with_noise
 from dspmodel.study.scenes import sea_scene
+from golden_vectors.sets import drawn_only
 from tests.strategies import ROUNDINGS, random_frames
 
 BASE = Config(method="contourlet")
@@ -74,5 +75,6 @@ def test_auto_keeps_a_bright_scene_that_the_fixed_curve_washes_out():
 
 
 def test_signoff_at_a_fixed_size(tmp_path):
-    made = make_vectors(tmp_path, config=BASE, suite="signoff", size="5x3")
+    with drawn_only():
+        made = make_vectors(tmp_path, config=BASE, suite="signoff", size="5x3")
     assert {case.size for case in made.cases} == {Size(3, 5)}

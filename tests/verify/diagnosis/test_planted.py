@@ -13,6 +13,7 @@ from dspmodel.methods.enhancer.backends.c import CBackend
 from dspmodel.methods.enhancer.backends.rtl import IcarusBackend
 from dspmodel.tools import toolchain
 from dspmodel.verify import BackendPort, verify_port
+from golden_vectors.sets import drawn_only
 
 BUGS = tomllib.loads(Path(__file__).with_name("planted.toml").read_text())["bug"]
 TARGETS = {
@@ -33,7 +34,8 @@ def signoff(tmp_path_factory):
     @cache
     def made(config):
         folder = tmp_path_factory.mktemp("signoff")
-        return make_vectors(folder, None, json.loads(config), suite="signoff", formats="npy")
+        with drawn_only():
+            return make_vectors(folder, None, json.loads(config), suite="signoff", formats="npy")
 
     return lambda config: made(json.dumps(config))
 

@@ -87,16 +87,21 @@ def _in_square(gain: float) -> float:
     w = lowpass[-1]
     scaled = np.sqrt(w)[:, None] * lowpass / np.sqrt(w)
     form = (scaled + scaled.T) / 2
-    d = _guess(form, np.sqrt(w)[:, None])
+    d = _guess(one_way)
     shortfall = np.linalg.eigvalsh(form - np.diag(d))[0] - 1e-9
     return float(1 - w @ d - shortfall) / 2
 
 
-def _guess(form: Array, root: Array) -> Array:
+def _guess(one_way: Array) -> Array:
     """Descend with unit vectors in place of signs; at the least, their multipliers are d."""
-    slope = form * root.T / root
-    vectors = gaussian("activity", (len(form), 4))
+    back = one_way.T * one_way[-1] / one_way[-1][:, None]
+
+    def slope(vectors: Array) -> Array:
+        """W^-1 S times them, one axis at a time."""
+        return np.asarray((one_way @ vectors @ one_way.T + back @ vectors @ back.T) / 2)
+
+    vectors = gaussian("activity", (_SIDE**2, 4)).T.reshape(4, _SIDE, _SIDE)
     for _ in range(1000):
-        vectors = vectors - 0.4 * slope @ vectors
-        vectors /= np.sqrt((vectors * vectors).sum(1, keepdims=True))
-    return np.asarray((vectors * (slope @ vectors)).sum(1))
+        vectors = vectors - 0.4 * slope(vectors)
+        vectors /= np.sqrt((vectors * vectors).sum(0))
+    return np.asarray((vectors * slope(vectors)).sum(0).ravel())

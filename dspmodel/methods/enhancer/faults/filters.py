@@ -9,7 +9,7 @@ import numpy as np
 from dspmodel.fixed import Alu, Array, round_shift, wrap
 from dspmodel.methods.enhancer.coefficients import Coefficients
 from dspmodel.methods.enhancer.filters import Filter, Step
-from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Needs, Site
+from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Needs, OutOfReach, Site
 
 _MAIN = ("row_lowpass.*", "lowpass.*")
 _ROWS = ("row_lowpass.*", "*.rows.*")
@@ -33,6 +33,9 @@ def declarations(c: Coefficients) -> Iterator[Declaration]:
     yield from _orders(c)
     yield from _raw_first_rows(c)
     yield from _shared_lines(c)
+    yield OutOfReach(
+        ["*:late_start_narrow"], "no frame is one pixel wide", lambda sizes: sizes.least.width > 1
+    )
 
 
 def subtle_steps(c: Coefficients) -> Iterator[FaultModel]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from dspmodel.fixed import Alu, Array, wrap
 from dspmodel.methods.enhancer.coefficients import Coefficients
-from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, Site
+from dspmodel.methods.enhancer.statistics import BINS
+from dspmodel.pipeline.faults import Declaration, Fault, FaultModel, Group, OutOfReach, Site
 
 _HISTOGRAMS = ["*.histogram"]
 _STRICT = "comparing with > in place of >= in the divider"
@@ -19,6 +20,20 @@ def declarations(c: Coefficients) -> Iterator[Declaration]:
     yield from _lost_counts()
     yield from _tracking(c)
     yield from _peaks(c)
+    yield from _small_frames(c)
+
+
+def _small_frames(c: Coefficients) -> Iterator[OutOfReach]:
+    """A count is at most the number of pixels, and a sum that times the last bin."""
+    last = (BINS << c.mf_frac_bits) - 1
+    for patterns, what, each, limit in (
+        (["*:counter_16", "*:counter_saturates", "mf:total_16"], "count", 1, 1 << 16),
+        (["*:counter_16_signed"], "count", 1, 1 << 15),
+        (["mf:sum_16"], "sum", last, 1 << 16),
+        (["mf:sum_24"], "sum", last, 1 << 24),
+    ):
+        holds = partial(lambda each, limit, sizes: each * sizes.most_pixels < limit, each, limit)
+        yield OutOfReach(patterns, f"no {what} in a frame of this size reaches {limit:,}", holds)
 
 
 def _counters(c: Coefficients) -> Iterator[Declaration]:

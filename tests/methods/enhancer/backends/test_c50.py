@@ -12,6 +12,7 @@ from dspmodel.methods.enhancer.backends.c50.firmware import own_source
 from dspmodel.pipeline.runner import open_backend
 from dspmodel.tools.c5x.program import Space
 from dspmodel.verify.ports.backend import BackendPort
+from golden_vectors.sets import drawn_only
 from tests.real_frames import real_sources
 from tests.strategies import random_config, random_frames
 
@@ -31,7 +32,8 @@ def assert_matches(frames, config):
 
 
 def test_signoff(tmp_path):
-    dspmodel.make_vectors(tmp_path / "v", suite="signoff")
+    with drawn_only():
+        dspmodel.make_vectors(tmp_path / "v", suite="signoff")
     assert dspmodel.verify_port(tmp_path / "v", BackendPort("c50")).verdict == "pass"
 
 

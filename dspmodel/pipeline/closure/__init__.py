@@ -1,0 +1,105 @@
+"""Closing a suite: adding cases until each fault is caught or argued, and each entry is read.
+
+It asks nothing of a method but its `Method` interface. It is seeded and bounded by work, so the
+same config and sizes always give the same cases.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dspmodel.frame import Size
+from dspmodel.pipeline.closure.extremes import extremes
+from dspmodel.pipeline.closure.ledger import Ledger
+from dspmodel.pipeline.closure.search import Search
+from dspmodel.pipeline.closure.tables import TableUse, tables_of
+from dspmodel.pipeline.closure.trials import Palette
+from dspmodel.pipeline.faults import Sizes
+from dspmodel.pipeline.faults.showing import Run, Work
+from dspmodel.pipeline.faults.tally import Tally
+from dspmodel.pipeline.method import Case, Method
+from dspmodel.pipeline.noise import integers
+
+SUITE = "signoff"
+_FOR_CASES, _FOR_TABLES, _FOR_FAULTS = 12_000_000_000, 2_000_000_000, 12_000_000_000
+"""The most work spent on replaying faults on the drawn cases, and on each search."""
+_ROOM = 3_000_000
+"""The most pixels that each search adds to a set."""
+
+
+@dataclass(frozen=True)
+class Closure:
+    cases: Sequence[Case]
+    """Those that are added to the suite's own."""
+    caught: int
+    argued: int
+    open: Mapping[str, str]
+    """The text of each fault that is neither, by its id."""
+    tables: Sequence[TableUse]
+
+
+def close(
+    build: Callable[[Mapping[str, Any]], Method],
+    drawn: Sequence[Case],
+    size: Size | None,
+    max_size: Size | None,
+) -> Closure:
+    """`build` gives the method with a case's changes to the config."""
+    base, sizes, work = build({}), Sizes.declared(size, max_size), Work()
+    variants = {repr(each): each for each in ({}, *(case.changes for case in drawn))}
+    methods = {key: build(each) if each else base for key, each in variants.items()}
+    palettes = {key: Palette.of(method, drawn) for key, method in methods.items()}
+    palette = palettes["{}"]
+    busy = palette.of_greys(integers("busy", (1, 24, 24), 0, palette.white - palette.black))
+    ledger = Ledger(
+        Tally(list(methods.values()), sizes),
+        tables_of(base, Run(base, busy, work)),
+        {methods[key]: each for key, each in variants.items()},
+        work,
+    )
+    runs = {case.name: Run.of(methods[repr(case.changes)], case, work) for case in drawn}
+    for run in runs.values():
+        ledger.count_entries(run)
+    large = size or max_size or Size(*map(max, *map(_size, drawn)))
+    hardware = list(palettes.values())[-1]  # the mode that a suite adds is the one with more state
+    for name, purpose, trial in extremes(hardware, sizes, large):
+        runs[name] = Run(hardware.method, trial, work)
+        ledger.add(name, purpose, runs[name], faults=[])
+    ledger.tally.replay(runs, work.done + _FOR_CASES)
+
+    search = Search(ledger, list(palettes.values()), sizes)
+    for table in ledger.tables:
+        ledger.room = _ROOM // len(ledger.tables)
+        search.entries(table, work.done + _FOR_TABLES // len(ledger.tables))
+    ledger.room = _ROOM
+    search.faults(_small_cases(palettes, size), work.done + _FOR_FAULTS)
+    tally = ledger.tally
+    return Closure(
+        ledger.cases,
+        len(tally.caught),
+        len(tally.argued),
+        {id: tally.texts[id] for id in tally.open()},
+        [table.use() for table in ledger.tables],
+    )
+
+
+def drawn_cases(method: Method, suite: str, size: Size | None, max_size: Size | None) -> list[Case]:
+    """A case that would outgrow `max_size` is as the suite draws it at that size, if it does."""
+    cases = list(method.suite(suite, size))
+    sizes = Sizes.declared(size, max_size)
+    outgrown = {case.name for case in cases if sizes.nearest(_size(case)) != _size(case)}
+    redrawn = method.suite(suite, max_size) if outgrown else ()
+    kept = [case for case in cases if case.name not in outgrown]
+    return kept + [case for case in redrawn if case.name in outgrown]
+
+
+def _size(case: Case) -> Size:
+    return Size(*next(iter(case.frames)).shape[:2])
+
+
+def _small_cases(
+    palettes: Mapping[str, Palette], size: Size | None
+) -> Iterator[tuple[Palette, Case]]:
+    """What the suite has when its sizes are free, which a port of one size would go without."""
+    for case in palettes["{}"].method.suite(SUITE, None) if size else ():
+        yield palettes.get(repr(case.changes), palettes["{}"]), case

@@ -1,0 +1,41 @@
+"""Cases that fill a port's counters, sums and addresses, whether or not a known fault needs it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dspmodel.frame import Size
+from dspmodel.pipeline.closure.trials import Palette, Trial
+from dspmodel.pipeline.faults import Sizes
+from dspmodel.pipeline.noise import integers
+
+LONG_RUN = 260
+"""Frames: a few more than an 8-bit counter holds."""
+_MOST_PIXELS = 1 << 20
+"""In the long run. With larger frames it is left out, since its files would be huge."""
+
+
+def extremes(palette: Palette, sizes: Sizes, large: Size) -> Iterator[tuple[str, str, Trial]]:
+    """Each with its name and purpose."""
+    top, small = palette.white - palette.black, sizes.nearest(Size(3, 4))
+    if LONG_RUN * small.height * small.width <= _MOST_PIXELS:
+        levels = integers("long_run/levels", (LONG_RUN, 1, 1), 0, top - top // 4)
+        frames = levels + integers("long_run", (LONG_RUN, *small), 0, top // 4)
+        purpose = "More than 256 frames from reset, each unlike the last: any count of frames."
+        yield "long_run", purpose, palette.of_greys(frames)
+    purpose = "A frame of noise at the largest size: every address, and rare operands."
+    yield "large_noise", purpose, palette.of_greys(integers("large", (1, *large), 0, top))
+    if any(tap.statistic for tap in palette.method.taps):
+        purpose = "Stripes, a dark grey and a bright one fill the top bit of each count and sum."
+        yield "full_counts", purpose, palette.of_greys(_full_counts(large, top))
+
+
+def _full_counts(size: Size, top: int) -> np.ndarray:
+    """Enough like pixels to set a count's top bit, then others that win if that bit is lost."""
+    pixels = size.height * size.width
+    alike = max(1 << max((pixels - 1).bit_length() - 1, 0), pixels - pixels // 8)
+    rest = np.arange(pixels).reshape(size) >= alike
+    stripes = top // 2 + np.indices(size)[0] % 2 * (top // 16)
+    dark, bright = top // 32, top - top // 32
+    others = integers("full_counts", size, dark, top)
+    return np.array([np.where(rest, others, ground) for ground in (stripes, dark, bright)])

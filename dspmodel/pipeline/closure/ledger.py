@@ -1,0 +1,48 @@
+"""The cases that closure adds to a set, and what the set covers with them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from dspmodel.pipeline.closure.tables import Table
+from dspmodel.pipeline.closure.trials import Trial
+from dspmodel.pipeline.faults import Fault
+from dspmodel.pipeline.faults.showing import Run, Work
+from dspmodel.pipeline.faults.tally import Tally
+from dspmodel.pipeline.method import Case, Method
+from dspmodel.pipeline.taps import INPUT
+
+
+@dataclass
+class Ledger:
+    tally: Tally
+    tables: Sequence[Table]
+    changes: Mapping[Method, Mapping[str, Any]]
+    """What a case that runs with each method changes in the set's config."""
+    work: Work
+    room: int = 0
+    """How many more pixels a search may add."""
+    cases: list[Case] = field(default_factory=list)
+
+    def has_room(self) -> bool:
+        return self.room > 0
+
+    def may_go_on(self, until: int) -> bool:
+        return self.has_room() and self.work.done < until
+
+    def count_entries(self, run: Run) -> None:
+        for table in self.tables:
+            table.met |= table.news(run)
+        run.release(*range(run.frames))
+
+    def trial(self, run: Run) -> Trial:
+        return {tap.name: run.inputs[tap.name] for tap in run.method.stimulus if not tap.loads}
+
+    def add(self, name: str, purpose: str, run: Run, faults: Sequence[Fault]) -> None:
+        """Add a case that is known to show these faults."""
+        maps = {signal: words[0] for signal, words in self.trial(run).items() if signal != INPUT}
+        frames = list(run.inputs[INPUT])
+        self.cases.append(Case(name, purpose, frames, self.changes[run.method], maps))
+        self.room -= run.frames * run.size.height * run.size.width
+        self.tally.credit(name, faults)
+        self.count_entries(run)

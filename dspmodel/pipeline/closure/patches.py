@@ -1,0 +1,143 @@
+"""Breeding small first frames toward a fault, hundreds at once along one more axis.
+
+That is far faster than tiles of one frame, for a method whose stages take such an axis. It only
+suggests trials: they share the statistics of the best one, so each is run alone before it is kept.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from dspmodel.fixed import Array
+from dspmodel.frame import Size
+from dspmodel.pipeline.closure.trials import Palette, Trial, pick
+from dspmodel.pipeline.faults import Fault, word_by_word
+from dspmodel.pipeline.faults.catalogue import Trigger
+from dspmodel.pipeline.faults.replay import UNDEFINED, downstream, entries, stage_of
+from dspmodel.pipeline.faults.showing import Run, Work
+from dspmodel.pipeline.noise import integers
+from dspmodel.pipeline.taps import INPUT
+
+_PARENTS, _BROOD, _GENERATIONS, _SUGGESTIONS = 16, 16, 60, 4
+_PATIENCE = 12
+"""Generations without a fitter patch, after which breeding ends."""
+_IN_OUTPUT_STAGE = 1 << 20
+"""The fitness of each result that differs in the stage of a required picture."""
+
+
+@dataclass(frozen=True)
+class Patches:
+    palette: Palette
+    size: Size
+    ground: Array
+    """The pixels that stay as the first, so that a patch can end a larger flat frame."""
+    work: Work
+
+    def is_possible(self) -> bool:
+        """Whether the stages give each of several patches what they give it alone."""
+        patches = self._drawn("possible", 3)
+        alone, method = self._alone(patches, 0), self.palette.method
+        pictures = [tap.name for tap in method.taps if not tap.statistic]
+        try:
+            together = self._together(patches, alone)
+            return all(
+                np.array_equal(together.value(name, 0)[..., 0], alone.value(name, 0))
+                for name in pictures
+            )
+        except (*UNDEFINED, TypeError):
+            return False
+
+    def toward(self, seed: str, fault: Fault, trigger: Trigger | None) -> Iterator[Trial]:
+        """Patches that may show a fault. A fitter one comes nearer its trigger, then further."""
+        patches, record, idle = self._drawn(seed, 4 * _PARENTS * _BROOD), -np.inf, 0
+        for generation in range(_GENERATIONS):
+            alone = self._alone(patches, patches.shape[-1] - _PARENTS)
+            fitness = np.zeros(patches.shape[-1], np.int64)
+            if trigger:
+                fitness -= _distance(self._together(patches, alone), trigger)
+            if (met := fitness == 0).any():
+                fitness[met] = _progress(self._together(patches[..., met], alone), fault)
+            # Children come first, so that they take the place of parents that are no better.
+            order = np.argsort(-fitness, kind="stable")
+            for each in order[:_SUGGESTIONS]:
+                if fitness[each] >= _IN_OUTPUT_STAGE:
+                    yield self.palette.with_maps(patches[None, ..., each])
+            record, idle = max(record, fitness.max()), (idle + 1) * (fitness.max() <= record)
+            if idle > _PATIENCE * (1 + (record > 0)):
+                return
+            parents = patches[..., order[:_PARENTS]]
+            children = self._varied(f"{seed}/{generation}", np.tile(parents, _BROOD))
+            patches = np.concatenate([children, parents], axis=-1)
+
+    def _drawn(self, seed: str, count: int) -> Array:
+        """Black and white rows or columns, about a level of each patch's own."""
+        low, high = self.palette.black, self.palette.white
+        rows, columns = (
+            integers(f"{seed}/{n}", (side, count), 0, 1) for n, side in enumerate(self.size)
+        )
+        white = np.where(np.arange(count) % 2, rows[:, None], columns[None])
+        swing = (high - low) >> pick(f"{seed}/swing", 0, 5) // 2
+        level = low + integers(f"{seed}/level", (count,), 0, high - low - swing)
+        return self._varied(seed, level + swing * white)
+
+    def _varied(self, seed: str, patches: Array) -> Array:
+        """Each with a few pixels moved, by much or by little."""
+        low, high = self.palette.black, self.palette.white
+        draw = integers(f"{seed}/where", patches.shape, 0, 9 * 12 - 1)
+        moved = np.flatnonzero(draw < 9)
+        patches = patches.copy()
+        patches.flat[moved] += (
+            integers(seed, moved.shape, low - high, high - low) >> draw.flat[moved]
+        )
+        patches[self.ground] = patches[0, 0]
+        return np.asarray(np.clip(patches, low, high))
+
+    def _alone(self, patches: Array, number: int) -> Run:
+        return Run(
+            self.palette.method, self.palette.with_maps(patches[None, ..., number]), self.work
+        )
+
+    def _together(self, patches: Array, alone: Run) -> Run:
+        inputs = {
+            tap.name: alone.whole(tap.name) if tap.loads else alone.whole(tap.name)[..., None]
+            for tap in alone.method.stimulus
+        }
+        return Run(alone.method, {**inputs, INPUT: patches[None]}, self.work)
+
+
+def _distance(run: Run, trigger: Trigger) -> Array:
+    """How near each patch's nearest operand comes to one of the trigger's."""
+    count, words = run.inputs[INPUT].shape[-1], trigger.operands
+    calls = run.calls(stage_of(trigger.site), 0, trigger.site.__eq__)[trigger.site]
+    operands = [
+        arguments[0] for _, arguments, _ in calls if np.shape(arguments[0])[-1:] == (count,)
+    ]
+    if not operands:
+        return np.zeros(count, np.int64)
+    met = np.concatenate([each.reshape(-1, count) for each in operands]).astype(np.int64)
+    nearest = words[np.searchsorted((words[1:] + words[:-1]) // 2, met)]
+    return np.asarray(np.abs(met - nearest).min(0))
+
+
+def _progress(run: Run, fault: Fault) -> Array:
+    """For each patch, the pixels that differ, and far above that the results at the very end."""
+    count, replay = run.inputs[INPUT].shape[-1], run.with_faults([fault])
+    changed, progress = downstream(run.method, entries(fault)), np.zeros(count, np.int64)
+
+    def differing(right: Array, wrong: Array) -> Array:
+        return np.asarray(np.reshape(right != wrong, (-1, count)).sum(0))
+
+    try:
+        for tap in (tap for tap in run.method.taps if tap.name in changed and not tap.statistic):
+            if not tap.required:
+                progress += differing(run.value(tap.name, 0), replay.value(tap.name, 0))
+            elif progress.any() or tap.name in entries(fault):
+                right, wrong = (each.calls(tap.name, 0, word_by_word) for each in (run, replay))
+                pairs = [(run.value(tap.name, 0), replay.value(tap.name, 0))]
+                pairs += [(right[s][-1][2], wrong[s][-1][2]) for s in right if wrong[s]]
+                for pair in (pair for pair in pairs if np.shape(pair[0])[-1:] == (count,)):
+                    progress += _IN_OUTPUT_STAGE * (differing(*pair) > 0)
+    except UNDEFINED:
+        return 0 * progress
+    return progress

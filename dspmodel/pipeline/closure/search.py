@@ -1,0 +1,225 @@
+"""The search for cases that read what a set has not read, and show what it has not shown."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dspmodel.fixed import Array
+from dspmodel.frame import Size
+from dspmodel.pipeline.closure.breeding import offspring, on_frame
+from dspmodel.pipeline.closure.ledger import Ledger
+from dspmodel.pipeline.closure.patches import Patches
+from dspmodel.pipeline.closure.tables import Table
+from dspmodel.pipeline.closure.trials import Palette, Trial, grown, pick
+from dspmodel.pipeline.faults import Fault, Sizes
+from dspmodel.pipeline.faults.replay import UNDEFINED, downstream, entries
+from dspmodel.pipeline.faults.showing import Run, Screen, shown
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.taps import INPUT
+
+_ARENA, _LARGEST_ARENA = Size(96, 96), 160 * 128
+"""The frame that is bred in. A port's one size takes its place, up to so many pixels."""
+_TABLE_ARENA = Size(48, 48)
+_SMALL_TRIALS, _SMALL_SIDE = 12, 9
+"""In each round, and their longest side."""
+_GENERATIONS, _ATTEMPTS = 16, 6
+_TILES = (12, 8, 16)
+_PATIENCE = 28
+"""Trials in a row that add no entry, after which the search of a table ends."""
+_ROUNDS = 200
+_PATCHES = (Size(7, 7), Size(21, 2), Size(2, 21), Size(10, 10))
+"""A slow filter needs a longer run-up than a small square has."""
+_LONGER = 3
+"""Every fifth trial has so many times the frames, for state that builds up slowly."""
+
+
+@dataclass
+class Search:
+    ledger: Ledger
+    palettes: Sequence[Palette]
+    """One for each method of the set's cases."""
+    sizes: Sizes
+
+    def entries(self, table: Table, until: int) -> None:
+        """Add cases until each entry meets its goals, or none is found that adds to them."""
+        idle, size = 0, self._arena(_TABLE_ARENA)
+        for number in itertools.count():
+            if not table.wanted.any() or idle > _PATIENCE or not self.ledger.may_go_on(until):
+                return
+            seed, palette = (
+                f"{table.name}/{number}",
+                self.palettes[pick(str(number), 0, len(self.palettes) - 1)],
+            )
+            trial = palette.trial(seed, number, size, palette.depth)
+            trial = grown(
+                self._toward_entries(palette, seed, trial, table), self._fit(size), "wrap"
+            )
+            run, idle = self._run(palette, trial), idle + 1
+            if table.news(run).any():
+                purpose = f"Found by search, to read more of {table.name}"
+                purpose += " where an error would show." if table.traced else "."
+                self.ledger.add(f"{table.name}_entries", purpose, run, faults=[])
+                idle = 0
+
+    def faults(self, small_cases: Iterable[tuple[Palette, Case]], until: int) -> None:
+        """Add cases until no fault is open. `small_cases` may be set into larger frames."""
+        tally, attempts = self.ledger.tally, Counter[str]()
+        for palette, trial in _first_frames(small_cases) if tally.open() else ():
+            if self.ledger.may_go_on(until):
+                self._try(palette, trial, "edge")
+        for number in range(_ROUNDS):
+            if not tally.open() or not self.ledger.may_go_on(until):
+                return
+            seed, palette = f"round/{number}", self.palettes[~number % len(self.palettes)]
+            for each in range(_SMALL_TRIALS):
+                self._try(palette, self._small(palette, f"{seed}/{each}", each), "edge")
+            count = palette.depth * (1 if number % 5 < 4 else _LONGER)
+            run = self._try(
+                palette,
+                palette.trial(seed, number // len(self.palettes), self._arena(_ARENA), count),
+                "wrap",
+            )
+            screen, patches = Screen(run, run.frames - 1), self._patches(palette, number)
+            for fault in sorted(tally.left(palette.method), key=lambda fault: len(fault.sites)):
+                if patches and self._is_due(fault, until):
+                    self._in_patches(patches, f"{seed}/{fault.id}", fault)
+                if (
+                    attempts[fault.id] < _ATTEMPTS
+                    and self._is_due(fault, until)
+                    and (number > 7 or not patches)
+                    and screen.stirs(fault)
+                ):
+                    side = _TILES[attempts[fault.id] % len(_TILES)]
+                    attempts[fault.id] += self._in_tiles(palette, seed, run, fault, side)
+
+    def _is_due(self, fault: Fault, until: int) -> bool:
+        return fault.id not in self.ledger.tally.caught and self.ledger.may_go_on(until)
+
+    def _patches(self, palette: Palette, number: int) -> Patches | None:
+        shape = _PATCHES[number // len(self.palettes) % len(_PATCHES)]
+        size = Size(*map(min, shape, self.sizes.greatest))
+        patches = Patches(palette, size, self._ground(size), self.ledger.work)
+        return patches if not palette.method.declared_faults and patches.is_possible() else None
+
+    def _in_patches(self, patches: Patches, seed: str, fault: Fault) -> None:
+        palette = patches.palette
+        if all(palette.method.signals[name].statistic for name in entries(fault)):
+            return
+        trigger = self.ledger.tally.catalogues[palette.method].trigger(fault)
+        if trigger and pick(seed, 0, 1):  # the nearest may be one that no frame reaches
+            sign = trigger.operands[pick(f"{seed}/sign", 0, len(trigger.operands) - 1)] > 0
+            trigger = trigger._replace(operands=trigger.operands[(trigger.operands > 0) == sign])
+        for trial in patches.toward(seed, fault, trigger):
+            if shown(self._run(palette, trial), [fault]):
+                self._try(palette, trial, "edge")
+                if fault.id in self.ledger.tally.caught:
+                    return
+
+    def _try(self, palette: Palette, trial: Trial, growth: str) -> Run:
+        """Keep a trial if it shows an open fault, and still does at a size that the port takes."""
+        run = kept = self._run(palette, trial)
+        size = self._fit(run.size)
+        if any(side > most for side, most in zip(run.size, size, strict=True)):
+            return run
+        found = shown(run, self.ledger.tally.left(palette.method))
+        if found and size != run.size:
+            kept = self._run(palette, grown(trial, size, growth))
+            found = shown(kept, found)
+        if found and self.ledger.has_room():
+            purpose = f"Found by search, to show {found[0].text.rstrip(',')}."
+            self.ledger.add(re.sub(r"\W+", "_", found[0].id), purpose, kept, faults=found)
+        return run
+
+    def _in_tiles(self, palette: Palette, seed: str, run: Run, fault: Fault, side: int) -> bool:
+        """Breed where the fault gets furthest. Says whether there was any such place to start."""
+        merit = _reach(run, fault)
+        if not merit.any():
+            return False
+        parent = self.ledger.trial(run)
+        for generation in range(_GENERATIONS):
+            child = offspring(palette, f"{seed}/{fault.id}/{generation}", parent, merit, side)
+            run = self._run(palette, child)
+            if (reach := _reach(run, fault)).any():
+                parent, merit = child, reach
+                if shown(run, [fault]):
+                    self._try(palette, child, "wrap")
+                    if fault.id in self.ledger.tally.caught:
+                        break
+        return True
+
+    def _toward_entries(self, palette: Palette, seed: str, trial: Trial, table: Table) -> Trial:
+        """Tiles that meet a new goal stay; the others copy those that read nearest to one."""
+        best, most = trial, -1
+        wanted = np.flatnonzero(table.wanted.any(0))
+        distance = np.abs(
+            np.arange(len(table.reachable))[:, None] - wanted[:: 1 + len(wanted) // 512]
+        ).min(1)
+        for generation in range(_GENERATIONS):
+            run = self._run(palette, trial)
+            kept, merit, count = np.zeros(run.size, bool), np.zeros(run.size, np.int64), 0
+            for goal, read, good in table.meets(run, run.frames - 1):
+                new = np.flatnonzero(good & table.wanted[goal, read])
+                firsts = new[np.unique(read.ravel()[new], return_index=True)[1]]
+                count += len(firsts)
+                if read.shape[-2:] == run.size:
+                    kept.flat[firsts % kept.size] = True
+                    near = good * ((1 << 16) // (1 + distance[read]) ** 2)
+                    merit += near.reshape(-1, *run.size).max(0)
+            if count > most:
+                best, most = trial, count
+            if count > kept.size // 16 or not merit.any() or (generation > 3 and not most):
+                break
+            merit = merit * (2 * merit > merit.max())
+            trial = offspring(palette, f"{seed}/{generation}", trial, merit, 8, kept)
+        return best
+
+    def _small(self, palette: Palette, seed: str, number: int) -> Trial:
+        """One pixel can move the statistics of such a frame."""
+        sides = (pick(f"{seed}/{axis}", 1, _SMALL_SIDE) for axis in (0, 1))
+        size = Size(*map(min, sides, self.sizes.greatest))
+        trial = palette.trial(seed, number % 4, size, pick(f"{seed}/frames", 1, palette.depth + 1))
+        trial[INPUT][:, self._ground(size)] = trial[INPUT][:, :1, 0]
+        return trial
+
+    def _ground(self, size: Size) -> Array:
+        """The first row or column, on each side where a port's frame goes on."""
+        goes_on = [whole > part for whole, part in zip(self._fit(size), size, strict=True)]
+        return np.asarray(np.indices(size)[goes_on].prod(0) == 0)
+
+    def _run(self, palette: Palette, trial: Trial) -> Run:
+        return Run(palette.method, trial, self.ledger.work)
+
+    def _fit(self, size: Size) -> Size:
+        return self.sizes.nearest(size)
+
+    def _arena(self, usual: Size) -> Size:
+        size = self._fit(usual)
+        return size if size.height * size.width <= _LARGEST_ARENA else Size(*map(min, size, _ARENA))
+
+
+def _first_frames(cases: Iterable[tuple[Palette, Case]]) -> Iterator[tuple[Palette, Trial]]:
+    """Each frame of the small cases, as the first after reset."""
+    for palette, case in cases:
+        for frame in case.frames:
+            if max(frame.shape[:2]) <= _SMALL_SIDE:
+                yield palette, palette.with_maps(frame[None].astype(np.int64))
+
+
+def _reach(run: Run, fault: Fault) -> Array:
+    """For each pixel of the last frame, which pictures the fault changes: the later, the better."""
+    merit, frame = np.zeros(run.size, np.int64), run.frames - 1
+    replay, changed = run.with_faults([fault]), downstream(run.method, entries(fault))
+    pictures = [tap for tap in run.method.taps if tap.name in changed and not tap.statistic]
+    try:
+        for tap in pictures:
+            right, wrong = run.value(tap.name, frame), replay.value(tap.name, frame)
+            if wrong is not right and wrong.shape == right.shape:
+                depth = min(sum(tap.name in downstream(run.method, [p.name]) for p in pictures), 12)
+                merit += on_frame(wrong != right, run.size) << depth
+    except UNDEFINED:
+        return 0 * merit
+    return merit

@@ -1,0 +1,233 @@
+"""Which faults a run shows: those that change one of its required outputs."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from dspmodel.fixed import Array, Operation
+from dspmodel.frame import Size
+from dspmodel.pipeline.faults import Fault, Site, word_by_word
+from dspmodel.pipeline.faults.replay import UNDEFINED, Replay, downstream, entries, stage_of
+from dspmodel.pipeline.method import LARGE, Case, Method
+from dspmodel.pipeline.runner import ModelBackend, run_stage
+from dspmodel.pipeline.taps import INPUT
+
+_CORNER = 32
+"""The side of the part of a large frame on which a fault is tried first."""
+_PER_LINE, _PER_CALL = 100, 2000
+"""What an operation costs beyond its pixels, in pixels."""
+
+
+@dataclass
+class Work:
+    """Operations on a pixel so far. It bounds a search, as time would not, to the same result."""
+
+    done: int = 0
+
+
+class Run(Replay):
+    """A replay that counts its work. It measures any statistics that `inputs` do not load."""
+
+    def __init__(
+        self,
+        method: Method,
+        inputs: Mapping[str, Array],
+        work: Work,
+        faults: Sequence[Fault] = (),
+        golden: Replay | None = None,
+    ) -> None:
+        count, size = len(inputs[INPUT]), Size(*inputs[INPUT].shape[1:3])
+        free = [tap for tap in method.stimulus if tap.name not in inputs]
+        if free and method.declared_faults:  # which may have a say in what goes in
+            stimuli = ({name: inputs[name][n] for name in inputs} for n in range(count))
+            taken = list(ModelBackend(method).run(stimuli))
+            inputs = {**inputs, **{t.name: np.array([s[t.name] for s in taken]) for t in free}}
+            free = []
+        resets = {tap.name: np.full((count, *tap.shape(size)), tap.reset) for tap in free}
+        super().__init__(method, size, {**inputs, **resets}, faults, golden)
+        self._lags |= {tap.name: tap.lag for tap in free}
+        self.work = work
+        self.cost = inputs[INPUT][0].size + _PER_LINE * sum(size) + _PER_CALL
+
+    @classmethod
+    def of(cls, method: Method, case: Case, work: Work) -> Self:
+        frames = np.array(list(case.frames), np.int64)
+        maps = case.maps or method.maps(Size(*frames.shape[1:3]))
+        steady = {name: np.broadcast_to(v, (len(frames), *v.shape)) for name, v in maps.items()}
+        return cls(method, {INPUT: frames, **steady}, work)
+
+    def with_faults(self, faults: Sequence[Fault]) -> "Run":
+        """Each statistic goes in as this run has it, as a vector set would load it."""
+        met = {name for fault in faults for name in entries(fault) if name in self._lags}
+        loaded = {name: self.whole(name) for name in met}
+        return Run(self.method, {**self.inputs, **loaded}, self.work, faults, self)
+
+    def release(self, *frames: int) -> None:
+        """Free these frames' pictures, if they are large enough to matter."""
+        for frame in frames if self.size.height * self.size.width > 2 * LARGE else ():
+            self.forget(frame)
+
+    def whole(self, name: str) -> Array:
+        return np.array([self.value(name, frame) for frame in range(self.frames)])
+
+    def calls(self, tap: str, frame: int, wanted: Callable[[str], bool]) -> "Calls":
+        """The calls that a stage makes at the wanted sites."""
+        found: Calls = defaultdict(list)
+
+        def watch(site: str, operation: Operation) -> Operation:
+            operation = self._hook(frame, site, operation)
+
+            def watched(*arguments: Any) -> Any:
+                result = operation(*arguments)
+                found[site].append((operation, arguments, result))
+                return result
+
+            return watched if wanted(site) else operation
+
+        signal = self.method.signals[tap]
+        feeds = {feed: self.value(feed, frame) for feed in signal.feeds}
+        last = {tap: self.value(tap, frame - 1)} if signal.frame_store and frame else None
+        run_stage(self.method, signal, feeds, last, watch)
+        return found
+
+    def _hook(self, frame: int, site: str, operation: Operation) -> Operation:
+        self.work.done += self.cost
+        return super()._hook(frame, site, operation) if site in self._wrong else operation
+
+
+Call = tuple[Operation, tuple[Any, ...], Any]
+"""An operation, its arguments and its result."""
+Calls = dict[str, list[Call]]
+
+
+def shown(run: Run, faults: Sequence[Fault]) -> list[Fault]:
+    """The faults that change a required output."""
+    trial, found = Showing(run), list[Fault]()
+    while not trial.is_over and faults:
+        found += (new := trial.step(faults))
+        faults = [fault for fault in faults if all(fault is not each for each in new)]
+    return found
+
+
+class Showing:
+    """Faults replayed on a run, a frame at a time. Each step takes those that are still wanted."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.frame = run, 0
+        self._required = [tap.name for tap in run.method.taps if tap.required]
+        self._replays: dict[str, Run] = {}
+        self._undefined: set[str] = set()
+        """A port with one of these might do anything here, so the run proves nothing of it."""
+
+    @property
+    def is_over(self) -> bool:
+        return self.frame == self.run.frames
+
+    def step(self, faults: Sequence[Fault], until: float = np.inf) -> list[Fault]:
+        """Those that the next frame shows, of those tried before the work reaches `until`."""
+        run, frame, screen = self.run, self.frame, Screen(self.run, self.frame)
+        found = {} if frame else {fault.id: fault for fault in _in_corner(run, faults)}
+        earlier, self._replays = self._replays, {}
+        for fault in faults:
+            if fault.id in found or fault.id in self._undefined or run.work.done > until:
+                continue
+            replay = earlier.get(fault.id)
+            if not (replay and _lingers(run.method, fault)) and not screen.stirs(fault):
+                continue
+            replay = replay or run.with_faults([fault])
+            try:
+                if differs(run, replay, frame, self._required):
+                    found[fault.id] = fault
+                elif frame + 1 < run.frames:
+                    self._replays[fault.id] = replay
+            except UNDEFINED:
+                self._undefined.add(fault.id)
+            replay.forget(frame)
+            replay.forget(frame - 1)
+        self.frame += 1
+        run.release(frame - 1, frame)
+        return list(found.values())
+
+
+def differs(run: Run, replay: Run, frame: int, names: Iterable[str]) -> bool:
+    changed = filter(replay.may_change, names)
+    pairs = ((run.value(name, frame), replay.output(name, frame)) for name in changed)
+    return any(a is not b and not np.array_equal(a.ravel(), b.ravel()) for a, b in pairs)
+
+
+class Screen:
+    """One frame's operands, on which a wrong operation is tried far faster than in its stage."""
+
+    def __init__(self, run: Run, frame: int) -> None:
+        self._run, self._frame = run, frame
+        self._calls: dict[str, Calls] = {}
+
+    def stirs(self, fault: Fault) -> bool:
+        """False only if the fault changes no result at any of its sites."""
+        if fault.needs != "operands" or fault.lags or not all(map(word_by_word, fault.sites)):
+            return True
+        try:
+            return any(self._changes(site, wrong) for site, wrong in fault.sites.items())
+        except UNDEFINED:
+            return True
+
+    def _changes(self, site: str, wrong: Operation) -> bool:
+        if (tap := stage_of(site)) not in self._calls:
+            calls = self._run.calls(tap, self._frame, word_by_word)
+            self._calls[tap] = {name: _merged(each) for name, each in calls.items()}
+        self._run.work.done += self._run.cost // 4
+        return any(
+            not np.array_equal(wrong(Site(operation), *arguments), result)
+            for operation, arguments, result in self._calls[tap].get(site, ())
+        )
+
+
+def _merged(calls: list[Call]) -> list[Call]:
+    """A recursion's calls, one for each line, as one."""
+    columns = list(zip(*((*arguments, result) for _, arguments, result in calls), strict=True))
+    shape, merged = np.shape(calls[0][2]), []
+    for column in columns if len(calls) > 1 else ():
+        if all(isinstance(each, np.ndarray) and each.shape == shape for each in column):
+            merged.append(np.array(column))
+        elif all(isinstance(each, int | str) and each == column[0] for each in column):
+            merged.append(column[0])
+    return [(calls[0][0], tuple(merged[:-1]), merged[-1])] if len(merged) == len(columns) else calls
+
+
+def _lingers(method: Method, fault: Fault) -> bool:
+    """Whether what it changes in one frame can show in a later one."""
+    return any(method.signals[name].frame_store for name in downstream(method, entries(fault)))
+
+
+def _in_corner(run: Run, faults: Sequence[Fault]) -> Iterator[Fault]:
+    """The faults that show already in the first pixels of a large first frame.
+
+    That takes pictures that are made from those pixels alone: none is fed a measured statistic,
+    and each is the same in the corner as in the whole, right up to the cut.
+    """
+    method, signals = run.method, run.method.signals
+    pictures = [tap for tap in method.taps if not tap.statistic]
+    measured = {tap.name for tap in method.taps if tap.statistic}
+    if run.size.height * run.size.width <= 4 * _CORNER**2 or any(
+        measured & set(tap.feeds) or tap.shape(run.size)[:2] != run.size for tap in pictures
+    ):
+        return
+    for needs, cut in (("operands", np.s_[:_CORNER, :_CORNER]), ("rows", np.s_[: _CORNER // 4])):
+        if not (chosen := [fault for fault in faults if fault.needs == needs and not fault.lags]):
+            continue
+        given = {tap.name: run.value(tap.name, 0) for tap in method.stimulus}
+        inputs = {n: (v if signals[n].statistic else v[cut])[None] for n, v in given.items()}
+        corner = Run(method, inputs, run.work)
+        names = [tap.name for tap in pictures]
+        if not all(np.array_equal(corner.value(n, 0), run.value(n, 0)[cut]) for n in names):
+            return
+        screen, required = Screen(corner, 0), [name for name in names if signals[name].required]
+        for fault in filter(screen.stirs, chosen):
+            try:
+                if differs(corner, corner.with_faults([fault]), 0, required):
+                    yield fault
+            except UNDEFINED:
+                continue

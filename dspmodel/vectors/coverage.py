@@ -1,0 +1,86 @@
+"""What a set exercises and what it leaves, in words for `vectors`, verdicts and the report."""
+
+from collections.abc import Iterator
+from typing import NotRequired
+
+from typing_extensions import TypedDict
+
+from dspmodel.presentation import counted, some
+from dspmodel.vectors.manifest import Manifest
+
+_COUNTER_FRAMES = 256
+
+
+class TableRecord(TypedDict):
+    name: str
+    entries: int
+    reachable: int
+    read: int
+    shown: NotRequired[int]
+
+
+class Coverage(TypedDict):
+    width: int
+    height: int
+    frames: int
+    """The most of each in any case."""
+    largest: str
+    declared: NotRequired[bool]
+    """Whether the set was made for a port's own size. This and the rest are of a closed set."""
+    caught: NotRequired[int]
+    argued: NotRequired[int]
+    open: NotRequired[dict[str, str]]
+    tables: NotRequired[list[TableRecord]]
+
+
+def coverage(manifest: Manifest) -> Coverage:
+    cases = manifest.cases
+    largest = max(cases, key=lambda case: case.width * case.height)
+    found: Coverage = {
+        "width": max(case.width for case in cases),
+        "height": max(case.height for case in cases),
+        "frames": max(case.frames for case in cases),
+        "largest": f"{largest.width}x{largest.height}",
+    }
+    if closure := manifest.closure:
+        found["declared"] = bool(manifest.size or manifest.max_size)
+        found["caught"], found["argued"] = closure.caught, closure.argued
+        found["open"] = closure.open
+        found["tables"] = closure.model_dump(exclude_none=True)["tables"]
+    return found
+
+
+def exercised(found: Coverage) -> Iterator[str]:
+    frames = counted(found["frames"], "frame")
+    yield f"The set exercises frames of up to {found['largest']}, and up to {frames} from reset."
+    if "open" in found:
+        yield (
+            f"It catches {found['caught']:,} of {found['caught'] + len(found['open']):,} known "
+            f"faults; {found['argued']:,} more cannot differ under its config and size."
+        )
+    for table in found.get("tables", ()):
+        where = f", {table['shown']:,} where an error would show" if "shown" in table else ""
+        entries = f"{table['name']}'s {table['entries']:,} entries"
+        yield f"It reads {table['read']:,} of {entries}{where}."
+
+
+def unexercised(found: Coverage, most: int | None) -> Iterator[str]:
+    """With `most` open faults by name, or with None all of them."""
+    if not found.get("declared"):
+        yield (
+            f"No frame of the set is wider than {found['width']} or taller than {found['height']}: "
+            "for a larger port, make it with --suite signoff and --max-size or --size."
+        )
+    if found["frames"] <= _COUNTER_FRAMES:
+        yield f"No case runs past {_COUNTER_FRAMES} frames, so a count of frames may wrap unseen."
+    if "open" not in found:
+        yield "The set was not searched for faults that it misses: `qualify` lists them."
+    for table in found.get("tables", ()):
+        if left := table["reachable"] - table.get("shown", table["read"]):
+            how = "read where an error would show" if "shown" in table else "read"
+            yield f"Of {table['name']}'s entries, {left:,} that may be in reach are not {how}."
+        if "shown" not in table:
+            yield f"An error in one entry of {table['name']} was not traced to an output."
+    if faults := found.get("open"):
+        yield f"A port with any of {counted(len(faults), 'open fault')} would pass this set:"
+        yield from (f"  {line}" for line in some([f"{k}: {v}" for k, v in faults.items()], most))
