@@ -10,6 +10,7 @@ from functools import partial
 from dspmodel import __version__
 from dspmodel.errors import DspModelError
 from dspmodel.tools import toolchain
+from dspmodel.tools.simulators import Ghdl, Icarus, Simulator, TooOldError, Verilator
 
 
 def _version(*command: str) -> str:
@@ -21,6 +22,11 @@ def _version(*command: str) -> str:
 def _program(name: str, flag: str | None = "--version") -> str:
     path = toolchain.require(name)
     return _version(path, flag) if flag else "found"
+
+
+def _simulator(simulator: type[Simulator]) -> str:
+    simulator.check_version()
+    return _program(simulator.program, simulator.version_flag)
 
 
 def _compiler() -> str:
@@ -44,10 +50,10 @@ CONDA, EXTRA, DEBIAN = "environment.yml", 'pip install ".[rtl]"', "apt install "
 # Each tool, how to find its version, what it enables, and where to get it.
 TOOLS: list[tuple[str, Callable[[], str], str, str]] = [
     ("C compiler", _compiler, "--backend c, native and c50; verify --c; budget cycles", CONDA),
-    ("iverilog", partial(_program, "iverilog", "-V"), "--backend icarus; verify --rtl", CONDA),
-    ("verilator", partial(_program, "verilator"), "--backend verilator; verify --rtl", CONDA),
-    ("ghdl", partial(_program, "ghdl"), "verify --rtl with VHDL", DEBIAN + "ghdl"),
-    ("cocotb", partial(_package, "cocotb"), "verify --rtl", EXTRA),
+    ("iverilog", partial(_simulator, Icarus), "--backend icarus; verify --rtl", CONDA),
+    ("verilator", partial(_simulator, Verilator), "--backend verilator; verify --rtl", CONDA),
+    ("ghdl", partial(_simulator, Ghdl), "verify --rtl with VHDL", DEBIAN + "ghdl"),
+    ("cocotb", partial(_package, "cocotb"), "verify --rtl with a setup file", EXTRA),
     ("yosys", partial(_program, "yosys"), "budget fpga", CONDA),
     ("nextpnr-ecp5", _nextpnr, "the routed clock in budget fpga", EXTRA),
     ("avr-gcc", partial(_program, "avr-gcc"), "tests with a 16-bit int", DEBIAN + "gcc-avr"),
@@ -67,6 +73,8 @@ def main(args: argparse.Namespace) -> int:
     for name, version, enables, source in TOOLS:
         try:
             print(f"{name:13} {version():15} {enables}")
+        except TooOldError as error:
+            print(f"{name:13} {'too old':15} {error} (get it: {source})")
         except DspModelError as error:
             state = "missing" if "not installed" in str(error) else "does not run"
             print(f"{name:13} {state:15} {enables} (get it: {source})")

@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 from dspmodel.cli import options, wiring
+from dspmodel.tools.simulators import SIMULATORS
 from dspmodel.vectors import open_vectors
 from dspmodel.verify.scaffold import LANGUAGES, write_scaffold
 
@@ -21,7 +22,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--language", choices=LANGUAGES, required=True)
     options.add_model_argument(parser, "a check of its hash")
     wiring.add_scope_arguments(parser)
-    wiring.add_wiring_arguments(parser)
+    add = wiring.add_wiring_arguments(parser).add_argument
+    add("--rtl", metavar="FILE", nargs="+", action="extend", help="HDL to read the ports from")
+    add("--simulator", choices=SIMULATORS, help="the one that reads it")
+    add("--rtl-flags", metavar="FLAGS", help="for its compiler, as in --rtl-flags='-DSIM -Iinc'")
 
 
 def main(args: argparse.Namespace) -> int:
@@ -35,6 +39,9 @@ def main(args: argparse.Namespace) -> int:
         taps=args.taps,
         stage=args.stage,
         start=args.start,
+        rtl=args.rtl or (),
+        simulator=args.simulator,
+        flags=args.rtl_flags or "",
     )
     print(f"Wrote a bench to {args.output}. Run it there, with any tool; for example:")
     print(f"  cd {shlex.quote(str(args.output))} && {_COMMANDS[args.language]}")

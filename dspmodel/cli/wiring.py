@@ -34,6 +34,12 @@ def add_wiring_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentG
 
 def wiring_from(args: argparse.Namespace) -> list[WiringLike]:
     """The file, then the flags."""
+    roles = [text.partition("=")[0].strip() for text in args.pin or ()]
+    if twice := next((role for role in roles if roles.count(role) > 1), None):
+        raise DspModelError(
+            f"--pin {twice} is given twice. For several pixels a clock, put `lanes` in --wiring, "
+            f"and list any separate pins as --pin {twice}=FIRST,SECOND"
+        )
     flags = {
         "pins": {role: text.split(",") for role, text in pairs("--pin", args.pin).items()},
         "tie": {port: integer("--tie", text) for port, text in pairs("--tie", args.tie).items()},

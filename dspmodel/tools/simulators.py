@@ -15,13 +15,13 @@ from dspmodel.errors import DspModelError
 from dspmodel.tools import toolchain
 
 Direction = Literal["input", "output"]
-Ports = Mapping[str, Direction]
 
 WAVEFORM = "waves.vcd"
 FAILED_ASSERTION = re.compile(rb"^ERROR: |%Error: |:\((assertion|report) error\)")
 """How Icarus, Verilator and GHDL print one, after which they may carry on and exit with 0."""
 
 _BUILD_SECONDS = 3600
+_INTEGER_BITS = 32
 _NUMBER_OR_STRING = r'-?\d[\d_]*(?:\.\d+)?|"[^"\n]*"'
 _DUMPER = """module dspmodel_waves;
   initial if ($test$plusargs("dspmodel_waves")) begin
@@ -30,6 +30,31 @@ _DUMPER = """module dspmodel_waves;
   end
 endmodule
 """
+
+
+class TooOldError(DspModelError):
+    """A simulator that would fail in a way that blames the design."""
+
+
+@dataclass(frozen=True)
+class Terminal:
+    """A port of a design."""
+
+    direction: Direction
+    width: int
+    """0 for a type that is not made of bits, such as a VHDL record."""
+    subtype: str = ""
+    """In VHDL: its type, in full, unless that is `std_logic` or a vector of it."""
+    scalar: bool = False
+    """In VHDL: it is not an array."""
+
+    @property
+    def span(self) -> int:
+        """Its width, or 0 for a single bit that is not a vector."""
+        return 0 if self.scalar and self.width == 1 else self.width
+
+
+Ports = Mapping[str, Terminal]
 
 
 @dataclass(frozen=True)
@@ -66,6 +91,8 @@ class Simulator(ABC):
     name: ClassVar[str]
     program: ClassVar[str]
     version_flag: ClassVar[str] = "-V"
+    oldest: ClassVar[str]
+    """The first version that runs our benches."""
     rereads_sources: ClassVar[bool] = False
     """Whether a build goes on needing its files to be where they were."""
 
@@ -76,6 +103,7 @@ class Simulator(ABC):
 
         With `waves`, a run can be asked for a waveform.
         """
+        self.check_version()
         self.design, self._waves = design, waves
         self._cocotb = _cocotb_library(self.name) if cocotb else None
         if folder:
@@ -87,6 +115,19 @@ class Simulator(ABC):
             key += [str(file.absolute()) for file in design.files if self.rereads_sources]
             folder = toolchain.cached(f"{self.name}-{design.top}", key, self._build)
         self._built = folder
+
+    @classmethod
+    def check_version(cls) -> None:
+        found = re.search(r"\d+\.\d+", toolchain.version(cls.program, cls.version_flag))
+        if found and _release(found[0]) < _release(cls.oldest):
+            raise TooOldError(
+                f"{cls.program} {found[0]} is too old: {cls.oldest} or later is needed"
+            )
+
+    @classmethod
+    def read_ports(cls, design: Design, folder: Path) -> Ports:
+        """With no more of a build, in `folder`, than that takes."""
+        return cls(design, folder).ports()
 
     @abstractmethod
     def command(self, waves: bool = False) -> list[str | Path]:
@@ -128,6 +169,7 @@ class Simulator(ABC):
 
 class Icarus(Simulator):
     name, program = "icarus", "iverilog"
+    oldest = "12.0"
 
     def command(self, waves: bool = False) -> list[str | Path]:
         module = ["-m", str(self._cocotb)] if self._cocotb else []
@@ -137,7 +179,8 @@ class Icarus(Simulator):
     def ports(self) -> Ports:
         top, text = re.escape(self.design.top), (self._built / "design.vvp").read_text("latin-1")
         body = re.search(rf'\.scope module, "{top}" "[^"]*" \d+ \d+;(.*?)(\.scope|\Z)', text, re.S)
-        return _ports(r'\.port_info \d+ /(?P<way>IN|OUT)PUT \d+ "(?P<name>\w+)"', body and body[1])
+        found = re.findall(r'\.port_info \d+ /(IN|OUT)PUT (\d+) "(\w+)"', body[1] if body else "")
+        return {name: Terminal(_direction(way), int(width)) for way, width, name in found}
 
     def _options(self) -> list[str]:
         top, parameters = self.design.top, self.design.parameters
@@ -157,8 +200,16 @@ class Verilator(Simulator):
     """It has no unknown bits, so whatever is not reset starts from seeded noise instead."""
 
     name = program = "verilator"
+    oldest = "5.036"
     optimisation: ClassVar[str] = "OPT_FAST=-O2 OPT_GLOBAL=-O1"
-    """For the C++ compiler. Under cocotb there is none, since Python sets the pace."""
+    """For the C++ compiler. There is none under cocotb, whose far larger model is slow to build."""
+
+    @classmethod
+    def read_ports(cls, design: Design, folder: Path) -> Ports:
+        cls.check_version()
+        command = [toolchain.require(cls.program), "--cc", "--timing", "-Mdir", str(folder)]
+        toolchain.run([*command, *cls._reading(design), *design.files], None, _BUILD_SECONDS)
+        return _verilated_ports(folder)
 
     def command(self, waves: bool = False) -> list[str | Path]:
         tracing = ["--trace", "--trace-file", WAVEFORM] if self._cocotb else ["+dspmodel_waves"]
@@ -166,24 +217,27 @@ class Verilator(Simulator):
         return [self._built / "design", *noise, *tracing * waves]
 
     def ports(self) -> Ports:
-        header = (self._built / "Vtop.h").read_text()
-        return _ports(r"VL_(?P<way>IN|OUT)\w*\(&(?P<name>\w+),", header)
+        return _verilated_ports(self._built)
+
+    @staticmethod
+    def _reading(design: Design) -> list[str]:
+        options = ["--top-module", design.top, "--prefix", "Vtop", "--no-MMD", "-Wno-fatal"]
+        options += ["--timescale", "1ns/1ps", *design.flags]
+        return options + [f"-G{k}={verilog_literal(v)}" for k, v in design.parameters.items()]
 
     def _options(self) -> list[str]:
-        options = ["--top-module", self.design.top, "--prefix", "Vtop", "-o", "design", "--no-MMD"]
-        options += ["-Wno-fatal", "--timescale", "1ns/1ps", "--output-split", "0"]
+        options = ["-o", "design", "--output-split", "0"]
         if self._cocotb:
             from cocotb_tools import config
 
             libraries = self._cocotb.parent
-            options += ["--cc", "--exe", "--build", "--vpi", "--public-flat-rw", "--no-timing"]
-            options += ["--x-assign", "unique", "-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0"]
+            options += ["--cc", "--exe", "--build", "--vpi", "--public-flat-rw", "--timing"]
+            options += ["-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0"]
             options += ["-LDFLAGS", f"-Wl,-rpath,{libraries} -L{libraries} -lcocotbvpi_verilator"]
             options += [str(config.share_dir / "lib" / "verilator" / "verilator.cpp")]
         else:
             options += ["--binary", "-O3", "-MAKEFLAGS", self.optimisation]
-        options += [*["--trace"] * self._waves, *self.design.flags]
-        return options + [f"-G{k}={verilog_literal(v)}" for k, v in self.design.parameters.items()]
+        return [*options, *["--trace"] * self._waves, *self._reading(self.design)]
 
     def _build(self, out: Path) -> None:
         # Make cannot work where the path has a space in it, as a user's cache may.
@@ -200,15 +254,17 @@ class Verilator(Simulator):
 class Ghdl(Simulator):
     name = program = "ghdl"
     version_flag, rereads_sources = "--version", True
+    oldest = "2.0"
 
     def command(self, waves: bool = False) -> list[str | Path]:
         module = [f"--vpi={self._cocotb}"] if self._cocotb else []
         return [*self._run(), *module, "--ieee-asserts=disable", *[f"--vcd={WAVEFORM}"] * waves]
 
     def ports(self) -> Ports:
-        command = [*self._run(), "--disp-tree=port", "--stop-time=0ns"]
-        tree = toolchain.run(command, self._built, _BUILD_SECONDS)
-        return _ports(r"(?m)^[+`]-(?P<name>\w+) \[port (?P<way>in|out|buffer)\]", tree)
+        command = [*self._run(), "--disp-tree=port", "--dump-rti", "--stop-time=0ns"]
+        text = toolchain.run(command, self._built, _BUILD_SECONDS)
+        found = re.findall(r"(?m)^[+`]-(\w+) \[port (in|out|buffer)\]", text)
+        return {name: _vhdl_port(name, _direction(way), text) for name, way in found}
 
     def _options(self) -> list[str]:
         return ["--std=08", "-frelaxed", "-fsynopsys", *self.design.flags]
@@ -232,10 +288,41 @@ def _cocotb_library(simulator: str) -> Path:
     try:
         from cocotb_tools import config
     except ImportError:
-        raise DspModelError("--rtl needs cocotb: pip install 'dspmodel[rtl]'") from None
+        raise DspModelError("this needs cocotb: pip install 'dspmodel[rtl]'") from None
     return Path(config.lib_name_path("vpi", simulator))
 
 
-def _ports(pattern: str, text: str | None) -> Ports:
-    found = re.finditer(pattern, text or "")
-    return {port["name"]: "input" if port["way"].lower() == "in" else "output" for port in found}
+def _release(version: str) -> list[int]:
+    return [int(part) for part in version.split(".")]
+
+
+def _direction(way: str) -> Direction:
+    return "input" if way.lower() == "in" else "output"
+
+
+def _verilated_ports(folder: Path) -> Ports:
+    found = re.findall(r"VL_(IN|OUT)\w*\(&(\w+),(\d+),(\d+)", (folder / "Vtop.h").read_text())
+    return {
+        name.removeprefix("__SYM__"): Terminal(_direction(way), int(high) - int(low) + 1)
+        for way, name, high, low in found
+    }
+
+
+def _vhdl_port(name: str, direction: Direction, rti: str) -> Terminal:
+    """From GHDL's dump of a design's types and objects."""
+    port = re.search(rf"(?m)^  ghdl_rtik_port, .*; {name}: (\w+)(.*?) := (.*)", rti)
+    if not port:
+        return Terminal(direction, 0)
+    mark, constraint, value = port.groups()
+    declared = rf"(?m)^ ghdl_rtik_(?:sub)?type\w*(?:, D=\d+)?: {mark} is "
+    for package in rti.split("ghdl_rtik_package, ")[1:]:
+        head = re.match(r".*: (\w+)\n filename: (.*)", package)
+        if head and head[1] != "standard" and re.search(declared, package):
+            library = "ieee" if re.search(r"/(ieee|synopsys)\d*/", head[2]) else "work"
+            mark = f"{library}.{head[1]}.{port[1]}"
+    subtype = "" if mark.startswith("ieee.std_logic_1164.") else mark + constraint
+    if value.startswith('"'):
+        return Terminal(direction, len(value) - 2, subtype)
+    is_bit = not subtype or mark == "boolean"
+    width = _INTEGER_BITS if re.fullmatch(r"-?\d+", value) else int(is_bit)
+    return Terminal(direction, width, subtype, scalar=True)

@@ -19,7 +19,7 @@ from dspmodel.verify.diagnosis.shrink import check_destination
 from dspmodel.verify.evidence import Diagnosis, Evidence
 from dspmodel.verify.judging import judge
 from dspmodel.verify.picture import draw_difference
-from dspmodel.verify.ports.base import Port, Problem
+from dspmodel.verify.ports.base import Cause, Port, Problem
 from dspmodel.verify.scope import Names, Scope
 from dspmodel.verify.verdict import CaseResult, Verdict
 
@@ -63,27 +63,32 @@ def verify_port(
     if save_to:
         check_destination(save_to, vectors)
     trials = plan_trials(vectors, selected, scope, port, soak, exhaustive)
-    verdict = Verdict(vectors, scope, problems=_damage(vectors, ""), untried=port.untried)
+    verdict = Verdict(vectors, scope, problems=_damage(vectors, ""))
     with closing(port):
         port.prepare(vectors, [case.name for case in selected], scope.singled_out)
         binding, evidence = Binding(port), []
+        damage = {case.name: _damage(vectors, case.name) for case in selected}
+        jobs = {c.name: scope.job(c, port.runs_stages) for c in selected if not damage[c.name]}
+        responses = port.run_all(jobs.values())
         for case in progress(selected, len(selected), unit="case"):
-            if damage := _damage(vectors, case.name):
-                verdict.cases.append(CaseResult(case, problems=damage))
+            if damage[case.name]:
+                verdict.cases.append(CaseResult(case, problems=damage[case.name]))
                 continue
-            job = scope.job(case, alone=port.runs_stages)
-            result, seen = judge(case, job, port.run(job), scope)
+            result, seen = judge(case, jobs[case.name], next(responses), scope)
             verdict.cases.append(result)
             evidence.append(seen)
         failed = _go_beyond(verdict, trials)
         verdict.port, changes = binding.close()
         verdict.problems += changes
+        verdict.untried = port.untried
         if failed:
             if diagnose and verdict.first and (told := _if_possible(failed.explain, save_to)):
                 verdict.diagnosis, verdict.picture = told.diagnosis, told.picture
             return verdict
         _illustrate(verdict, evidence, port)
-        if diagnose and verdict.first and not vectors.has_model:
+        if diagnose and (cause := _if_possible(_circumstance, verdict, evidence, port)):
+            verdict.diagnosis = Diagnosis([cause])
+        elif diagnose and verdict.first and not vectors.has_model:
             advice = "Diagnosis needs the model: name the pipeline's file with --method FILE.py."
             verdict.diagnosis = Diagnosis(pattern=advice)
         elif diagnose and verdict.first:
@@ -125,6 +130,22 @@ def _illustrate(verdict: Verdict, evidence: Sequence[Evidence], port: Port) -> N
         if result.verdict == "fail" or any(t.kind in ("hang", "crash") for t in result.problems):
             result.notes += port.trace(jobs[result.case.name])
             return
+
+
+def _circumstance(verdict: Verdict, evidence: Sequence[Evidence], port: Port) -> Cause | None:
+    """A cause in how the port was run, for the first case to go wrong."""
+    wrong = [
+        result.case.name
+        for result in verdict.cases
+        if result.verdict == "fail" or any(each.kind == "hang" for each in result.problems)
+    ]
+    if not wrong:
+        return None
+    (seen,) = (each for each in evidence if each.case.name == wrong[0])
+    return port.explain(
+        seen.job,
+        lambda given: judge(seen.case, seen.job, given, verdict.scope)[0].verdict == "pass",
+    )
 
 
 def _if_possible(explain: Callable[_P, _T], *args: _P.args, **named: _P.kwargs) -> _T | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dspmodel.vectors import VectorCase
-from dspmodel.verify.ports.base import Job, Words
+from dspmodel.verify.ports.base import Cause, Job, Words
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,6 @@ class Evidence:
     """The taps that the port gave exactly."""
     wrong: Mapping[str, Words]
     """The taps that it gave otherwise, in data-flow order. They may be short, long or unknown."""
-
-
-@dataclass(frozen=True)
-class Cause:
-    id: str
-    text: str
 
 
 @dataclass(frozen=True)

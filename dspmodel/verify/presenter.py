@@ -1,6 +1,6 @@
 """A verdict in words, for the terminal, the report and JUnit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from dspmodel.presentation import Section, Table, some
 from dspmodel.vectors.coverage import exercised, unexercised
@@ -22,6 +22,7 @@ def present(record: VerdictRecord, brief: bool = False) -> Section:
         findings.append(f"Read with: {', '.join(f'{k} = {v}' for k, v in reading.items())}")
     if "coverage" in record:
         findings += exercised(record["coverage"])
+    findings += _timing(port.get("timing", {}))
     return Section(
         port["name"],
         outcome,
@@ -54,6 +55,7 @@ def case_problems(case: CaseRecord) -> Iterator[str]:
 def explanation(record: VerdictRecord) -> Iterator[str]:
     """Where the port first differs, and what diagnosis made of it."""
     if not (first := record.get("first")):
+        yield from (cause["text"] for cause in record.get("causes", ()))
         return
     (case,) = (case for case in record["cases"] if case["name"] == first["case"])
     words = next(found["expected_words"] for found in case["taps"] if found["tap"] == first["tap"])
@@ -67,6 +69,25 @@ def explanation(record: VerdictRecord) -> Iterator[str]:
         yield str(shrunk["text"])
         if shrunk["path"]:
             yield f"That case is saved as a vector set in {shrunk['path']}"
+
+
+def _timing(figures: Mapping[str, float]) -> Iterator[str]:
+    if "latency" in figures:
+        yield (
+            f"Measured: pixels a clock, {figures['pixels_per_clock']:g}; "
+            f"latency in clocks, {figures['latency']:,}; "
+            f"from a frame's last pixel to its last result, {figures['frame_latency']:,}."
+        )
+    if figures:
+        yield (
+            f"Idle clocks given: {figures['start_gap']:,} after reset, {figures['line_gap']:,} "
+            f"between lines and {figures['frame_gap']:,} between frames."
+        )
+    if waited := figures.get("waited"):
+        yield (
+            f"The bench also waited for each frame to come out, for up to {waited:,} clocks: "
+            "a source that cannot wait must add those to its blanking."
+        )
 
 
 def _cases(cases: list[CaseRecord]) -> Table:
@@ -90,6 +111,8 @@ def _gaps(record: VerdictRecord, most: int | None) -> Iterator[str]:
             yield f"Not compared ({kind}): {', '.join(some(names, most))}"
     if ignored := record["port"].get("ignored"):
         yield f"Not named as a case or tap, so not read: {', '.join(some(ignored, _MOST_NAMES))}"
+    if unwatched := record["port"].get("unwatched"):
+        yield f"Outputs that nothing looked at: {', '.join(some(unwatched, most))}"
     yield from record["caveats"]
     if record["port"].get("copied"):
         yield "Each dump has the bytes of a file of the set. A copy shows nothing of a port."

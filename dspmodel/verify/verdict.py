@@ -213,7 +213,8 @@ class Verdict:
     def _difference(self) -> Difference:
         first, found = self.first, self.diagnosis or Diagnosis()
         if first is None:
-            return {"first": None, "causes": []} if self.verdict == "fail" else {}
+            causes = [asdict(cause) for cause in found.causes]
+            return {"first": None, "causes": causes} if causes or self.verdict == "fail" else {}
         tap = next(r.case for r in self.cases if r.first).method.signals[first.tap]
         shrunk = found.shrunk
         path = str(shrunk.path) if shrunk and shrunk.path else None

@@ -2,6 +2,7 @@
 
 import pytest
 
+from dspmodel.errors import DspModelError
 from dspmodel.tools import toolchain
 from dspmodel.tools.simulators import SIMULATORS, WAVEFORM, Design
 
@@ -36,5 +37,22 @@ def test_a_build_is_cached_until_its_source_changes(name, file, text, tmp_path, 
         built = SIMULATORS[name](Design("top", [source], {"N": -21}), waves=True)
         assert f"twice is {-21 * factor}" in toolchain.run(built.command(waves=True), tmp_path)
         assert len(list(toolchain.cache_root().iterdir())) == builds
-    assert built.ports() == {"a": "input", "b": "output"}
+    assert {n: port.direction for n, port in built.ports().items()} == {"a": "input", "b": "output"}
     assert (tmp_path / WAVEFORM).is_file()
+
+
+@pytest.mark.parametrize(
+    ("name", "banner", "message"),
+    [
+        ("verilator", "Verilator 5.006 2023-01-22 rev (Debian 5.006-3)", "5.006 is too old: 5.036"),
+        ("icarus", "Icarus Verilog version 11.0 (stable) ()", "11.0 is too old: 12.0"),
+    ],
+)
+def test_an_old_simulator_is_named_before_a_run_and_by_doctor(
+    cli, name, banner, message, monkeypatch
+):
+    program = SIMULATORS[name].program
+    monkeypatch.setattr(toolchain, "version", lambda tool, flag: banner if tool == program else "?")
+    with pytest.raises(DspModelError, match=message):
+        SIMULATORS[name](Design("top", []))
+    assert message in cli("doctor").out

@@ -18,10 +18,11 @@ from dspmodel.vectors.writer import write_set
 def make_set(tmp_path_factory):
     """A set of seeded noise. Each case is given as name=(frames, height, width[, planes])."""
 
-    def make(config=None, formats=("memh",), **shapes):
+    def make(config=None, formats=("memh",), counts=(0, 256), **shapes):
         rng, folder = np.random.default_rng(4), tmp_path_factory.mktemp("set") / "vectors"
+        dtype = np.min_scalar_type(counts[1] - 1)
         cases = [
-            (Config(config), Case(name, "Noise.", rng.integers(0, 256, shape, dtype=np.uint8)))
+            (Config(config), Case(name, "Noise.", rng.integers(*counts, shape, dtype=dtype)))
             for name, shape in shapes.items()
         ]
         write_set(folder, cases, formats, "dspmodel vectors -o vectors")

@@ -13,7 +13,8 @@ from dspmodel.pipeline.faults.layout import output_faults
 from dspmodel.verify.diagnosis.pattern import likely_lag
 from dspmodel.verify.diagnosis.samples import Record
 from dspmodel.verify.diagnosis.search import Ids, Search
-from dspmodel.verify.evidence import Cause, Evidence
+from dspmodel.verify.evidence import Evidence
+from dspmodel.verify.ports.base import Cause
 
 _SECONDS = 20
 """Of CPU time, after which no new guess is begun."""

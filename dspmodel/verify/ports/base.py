@@ -1,7 +1,7 @@
 """What a port is given, and what it gives back. Neither holds an expected value."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
@@ -119,6 +119,12 @@ class Response:
     """Advice that is shown if the case does not pass."""
 
 
+@dataclass(frozen=True)
+class Cause:
+    id: str
+    text: str
+
+
 Step = Callable[[Job], Response]
 """Runs the next frame of a long job, given as a job of one frame."""
 
@@ -154,6 +160,14 @@ class Port(ABC):
     @abstractmethod
     def run(self, job: Job) -> Response:
         """Run the job from reset."""
+
+    def run_all(self, jobs: Iterable[Job]) -> Iterator[Response]:
+        """A response for each job, in order. Each is from reset, but they may share an instance."""
+        return map(self.run, jobs)
+
+    def explain(self, job: Job, passes: Callable[[Response], bool]) -> Cause | None:
+        """Why a job went wrong, if it `passes` under other conditions, such as with more time."""
+        return None
 
     def stepping(self, job: Job) -> AbstractContextManager[Step | None]:
         """Begin a job that is too long to hold, or give None if the port takes only whole jobs.

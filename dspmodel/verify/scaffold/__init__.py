@@ -7,6 +7,7 @@ from dspmodel.errors import unknown
 from dspmodel.output import output_folder
 from dspmodel.vectors import VectorSet, open_vectors
 from dspmodel.vectors.writer import write_constants
+from dspmodel.verify.ports.rtl.design import Files, Sources
 from dspmodel.verify.ports.rtl.wiring import Wiring, WiringLike
 from dspmodel.verify.scaffold.c import write_c_bench
 from dspmodel.verify.scaffold.hdl import write_hdl_bench
@@ -25,10 +26,14 @@ def write_scaffold(
     taps: Names = (),
     stage: str | None = None,
     start: Names = (),
+    rtl: Files = (),
+    simulator: str | None = None,
+    flags: str = "",
 ) -> None:
     """Write the bench, its data, the set's coefficients, and empty folders for its dumps.
 
     `language` is "sv", "vhdl" or "c". The other arguments are as for `verify_port` and `RtlPort`.
+    The design's files, `rtl`, are read only for the names and widths of its ports.
     """
     if language not in LANGUAGES:
         raise unknown("language", language, LANGUAGES)
@@ -42,4 +47,8 @@ def write_scaffold(
         if language == "c":
             write_c_bench(folder, selected, scope)
         else:
-            write_hdl_bench(folder, golden, selected, scope, language, top, Wiring.load(*wiring))
+            design, wired = (
+                Sources(rtl, top, simulator, flags) if rtl else None,
+                Wiring.load(*wiring),
+            )
+            write_hdl_bench(folder, golden, selected, scope, language, top, wired, design)

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from dspmodel.vectors import VectorCase
 from dspmodel.verify.ports.c import HARNESS, HEADER, MARK, listing
-from dspmodel.verify.scaffold.data import TEMPLATES, write_words
+from dspmodel.verify.ports.rtl.runs import write_words
 from dspmodel.verify.scope import Scope
+
+TEMPLATES = Path(__file__).with_name("templates")
 
 
 def write_c_bench(folder: Path, cases: Sequence[VectorCase], scope: Scope) -> None:

@@ -1,54 +1,62 @@
-"""A design in Verilog, SystemVerilog or VHDL, driven through cocotb."""
+"""A design in Verilog, SystemVerilog or VHDL, run in a bench that is made for it."""
 
 import json
 import os
-import re
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import asdict, replace
+from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from dspmodel.errors import DspModelError, unknown
+from dspmodel.errors import DspModelError
 from dspmodel.output import output_folder
 from dspmodel.tools import toolchain
-from dspmodel.tools.simulators import (
-    FAILED_ASSERTION,
-    SIMULATORS,
-    WAVEFORM,
-    Design,
-    Ports,
-    Simulator,
-)
+from dspmodel.tools.simulators import FAILED_ASSERTION, WAVEFORM, Ports, Simulator
 from dspmodel.vectors import VectorSet
-from dspmodel.vectors.writer import write_constants
 from dspmodel.verify.ports import process
-from dspmodel.verify.ports.base import Job, Port, Problem, Response, Words
+from dspmodel.verify.ports.base import Cause, Job, Port, Problem, Response
+from dspmodel.verify.ports.rtl import runs, timing
+from dspmodel.verify.ports.rtl.bench import FOLDER, LAST_WORD, Bench
 from dspmodel.verify.ports.rtl.compatibility import incompatibility, unloaded_statistics
-from dspmodel.verify.ports.rtl.plan import WIDTH, Plan, connect, driven, facts, input_pins
-from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, WiringLike, check_top
+from dspmodel.verify.ports.rtl.design import Files, Sources
+from dspmodel.verify.ports.rtl.outcome import Outcome, read_outcomes, respond
+from dspmodel.verify.ports.rtl.plan import WIDTH, Pacing, Plan, facts, input_pins, output_pins
+from dspmodel.verify.ports.rtl.runs import Run, Turn
+from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, WiringLike
 
-_VHDL, _VERILOG, _HEADERS = (".vhd", ".vhdl"), (".v", ".sv"), (".vh", ".svh")
-_BENCH = Path(__file__).parent / "bench" / "dspmodel_bench.py"
-_PACKAGE = "coefficients_pkg"
 _START_SECONDS, _PIXEL_RATE = 60, 100
 """For a case's time limit: far slower than any simulator starts, and runs pixels a second."""
-_HUGE = 2**62
-"""Too wide for any tap, and within int64. It stands for the larger words of a very wide port."""
-_PACES = {False: "at full rate", True: "with stalls"}
+_WAVEFORMS = {runs.FULL_RATE: "full-rate", runs.STALLS: "stalls"}
 _SIZE_HINT = "The design is not told the frame's size. If one is built in, put `size` in --wiring."
 _STALL_HINT = (
     "Stalls change what the design gives. If it is not meant to take any, add --no-stalls."
 )
+_RESET_ADVICE = (
+    "Reset does not restore the design: this case passes from power-up, and fails once the design "
+    "has worked and been reset. Look for state that has an initial value and no reset."
+)
+
+
+@dataclass(frozen=True)
+class _Case:
+    """A job, with the bench that suits it."""
+
+    number: int
+    job: Job
+    bench: Bench
+
+    def turns(self, chosen: Iterable[Run] = (), pacing: Pacing | None = None) -> list[Turn]:
+        plan = self.bench.plan
+        every = chosen or runs.schedule(self.job, plan, self.bench.wiring)
+        return [Turn(self.number, self.job, plan, run, pacing or plan.pacing) for run in every]
 
 
 class RtlPort(Port):
     def __init__(
         self,
-        files: Iterable[str | os.PathLike[str]] | str | os.PathLike[str],
+        files: Files,
         top: str,
         *wiring: WiringLike,
         simulator: str | None = None,
@@ -57,205 +65,237 @@ class RtlPort(Port):
         waves: str | os.PathLike[str] | None = None,
     ) -> None:
         """Each `wiring` is a file or a dict of the same keys. `flags` go to the compiler."""
-        check_top(top)
-        self._files, self._top = process.source_files(files), top
-        self._wiring, self._flags = Wiring.load(*wiring), process.split_words(flags)
-        self._units = [path for path in self._files if path.suffix.lower() in _VERILOG + _VHDL]
-        sources = [p for p in self._files if p in self._units or p.suffix.lower() in _HEADERS]
-        self._data = [path for path in self._files if path not in sources]
-        self._sources = process.with_includes(sources, self._flags)
-        self._text = "\n".join(path.read_text(errors="replace") for path in self._sources).lower()
-        self._simulator = _choose(simulator, self._units)
+        self._design = Sources(files, top, simulator, flags)
+        self._wiring = Wiring.load(*wiring)
         self._setup = process.source_files(filter(None, [self._wiring.setup]))
         self._timeout = timeout
         self.untried = () if self._wiring.stalls else ("stalls",)
         self._waves = Path(waves) if waves else toolchain.cache_root() / "waves" / top
-        self._models: dict[str, tuple[Simulator, Ports]] = {}
+        self._ports: dict[str, Ports] = {}
+        self._models: dict[str, Simulator] = {}
         self._builds = ExitStack()
+        self._measured = timing.Measurements()
+        self._seen: dict[str, set[int]] = {}
+        self._filled = False
+        self._faulty: dict[str, str] = {}
+        """For each job, the pace of the run that stood out."""
 
     def prepare(self, vectors: VectorSet, cases: Sequence[str], taps: Sequence[str]) -> None:
-        self._vectors = vectors
+        self._vectors, self._design.formats = vectors, vectors.manifest.formats
         golden = {(vectors.path / case.name).resolve() for case in vectors.cases}
-        for path in self._data:
+        for path in self._design.data:
             if path.resolve().parent in golden:
                 raise DspModelError(f"{path}: a design may not be given the files of a case")
 
     def describe(self) -> dict[str, Any]:
+        design = self._design
         return {
             "kind": "rtl",
-            "name": f"{self._top} on {self._simulator}",
-            "files": process.hashes([*self._sources, *self._data, *self._setup]),
-            "simulator": self._simulator,
-            "flags": self._flags,
+            "name": f"{design.top} on {design.simulator}",
+            "files": process.hashes([*design.sources, *design.data, *self._setup]),
+            "simulator": design.simulator,
+            "flags": design.flags,
             "wiring": self._wiring.model_dump(),
+            "timing": self._measured.figures.copy(),
+            "unwatched": self._unwatched(),
         }
 
     def run(self, job: Job) -> Response:
-        """At full rate, where a pipeline's hazards show, and then again with random stalls."""
-        model, ports = self._model(job)
-        plan = self._plan(job, ports)
-        if reason := incompatibility(self._vectors, job, plan, self._wiring, self._loaded(job)):
-            return Response(problems=[Problem("unsuited", reason)])
-        self.loads_statistics = not unloaded_statistics(job, plan)
-        self.runnable = self._knows_size(plan)
-        first = self._simulate(job, model, plan, stalls=False)
-        crashed = any(problem.kind == "crash" for problem in first.problems)
-        notes = [] if self.runnable or crashed else [_SIZE_HINT]
-        if first.problems or not self._wiring.stalls:
-            return replace(first, notes=notes)
-        second = self._simulate(job, model, plan, stalls=True)
-        full_rate = {words.tap: words for words in first.words}
-        others = [words for words in second.words if not _same(words, full_rate[words.tap])]
-        if others or second.problems:
-            notes.append(_STALL_HINT)
-        return Response([*first.words, *others], second.problems, notes)
+        (response,) = self.run_all([job])
+        return response
+
+    def run_all(self, jobs: Iterable[Job]) -> Iterator[Response]:
+        """One instance takes all the jobs that need the same build and coefficient files."""
+        cases = [self._case(job, number) for number, job in enumerate(jobs)]
+        responses, groups = dict[int, Response](), dict[str, list[_Case]]()
+        for case in cases:
+            if reason := self._admit(case):
+                responses[case.number] = Response(problems=[Problem("unsuited", reason)])
+            else:
+                files = case.job.method.constants if self._design.loaded(case.job) else None
+                groups.setdefault(self._key(case) + _values(files), []).append(case)
+        for group in groups.values():
+            outcomes = self._play(group[0], [turn for case in group for turn in case.turns()])
+            self._learn(outcomes)
+            for number, own in groupby(outcomes, lambda outcome: outcome.turn.case):
+                responses[number] = self._respond(cases[number], list(own))
+        return (responses[case.number] for case in cases)
 
     def trace(self, job: Job) -> Sequence[str]:
-        model, ports = self._model(job)
+        case, faulty = self._case(job), self._faulty.get(job.name)
+        turns = case.turns()
+        traces = {_WAVEFORMS[turn.run.pace]: [turn] for turn in turns if turn.run.whole}
+        if faulty and faulty not in _WAVEFORMS:
+            traces = {"stress": [turn for turn in turns if turn.run.pace != runs.STALLS]}
         try:
             with output_folder(self._waves, "verify") as folder:
-                for stalls in sorted({False, self._wiring.stalls}):
-                    path = folder / f"{job.name}-{'stalls' if stalls else 'full-rate'}.vcd"
-                    self._simulate(job, model, self._plan(job, ports), stalls, path)
+                for name, chosen in traces.items():
+                    self._simulate(case, chosen, folder / f"{job.name}-{name}.vcd")
                 names = sorted(path.name for path in folder.iterdir())
         except DspModelError as error:
             return [f"No waveform was saved: {error}"]
         return [f"Waveform: {self._waves / name}" for name in names]
 
+    def explain(self, job: Job, passes: Callable[[Response], bool]) -> Cause | None:
+        case = self._case(job)
+
+        def trial(pacing: Pacing | None) -> int | None:
+            turns = case.turns([Run(runs.FULL_RATE, job.frames)], pacing)
+            (outcome,) = self._simulate(case, turns)
+            return outcome.measures["longest_drain"] if passes(respond([outcome])[0]) else None
+
+        faulty = self._faulty.get(job.name, runs.FULL_RATE)
+        if trial(None) is None:
+            lines = job.frames * job.size.height
+            advice = timing.shortage(case.bench.plan.pacing, job.frames, lines, trial)
+            return Cause("timing", advice) if advice else None
+        return Cause("reset", _RESET_ADVICE) if faulty not in (runs.STALLS, runs.HELD) else None
+
     def close(self) -> None:
         self._models.clear()
         self._builds.close()
 
-    @property
-    def _takes_package(self) -> bool:
-        """Whether the design uses the set's package of coefficients, and brings none itself."""
-        return _PACKAGE in self._text and not re.search(rf"package\s+{_PACKAGE}\b", self._text)
+    def _case(self, job: Job, number: int = 0) -> _Case:
+        design, parameters = self._design, self._wiring.parameter_values(facts(job))
+        key = repr(parameters) + _values(job.method.constants if design.takes_package else None)
+        if key not in self._ports:
+            self._ports[key] = design.ports(job, parameters)
+        ports = self._ports[key]
+        plan = design.plan(job, self._wiring, ports)
+        return _Case(
+            number, job, Bench(design.language, design.top, parameters, ports, plan, self._wiring)
+        )
 
-    def _loaded(self, job: Job) -> list[str]:
-        """The constants that the design gets through files, or through the user's set-up."""
-        return [
-            constant.name
-            for constant in job.method.constants
-            for stem in ["scalars" if isinstance(constant.value, int) else constant.name]
-            if self._takes_package or self._setup or f"{stem.lower()}.memh" in self._text
-        ]
+    def _key(self, case: _Case) -> str:
+        """The same for cases that can share a build."""
+        package = case.job.method.constants if self._design.takes_package else None
+        return case.bench.text + _values(package)
 
-    def _model(self, job: Job) -> tuple[Simulator, Ports]:
-        """The design with this job's parameters. A build never outlives the check."""
-        parameters = self._wiring.parameter_values(facts(job))
-        key = repr([parameters, self._takes_package and job.method.constants])
-        if key not in self._models:
-            model = self._build(job, parameters)
-            self._models[key] = model, model.ports()
-        return self._models[key]
-
-    def _build(self, job: Job, parameters: dict[str, str]) -> Simulator:
-        folder = self._builds.enter_context(process.fresh_folder())
-        is_vhdl = self._simulator == "ghdl"
-        self._furnish(folder, job)
-        package = [folder / f"{_PACKAGE}.{'vhd' if is_vhdl else 'sv'}"] * self._takes_package
-        includes = dict.fromkeys(f"-I{p.absolute().parent}" for p in self._files if not is_vhdl)
-        units = [*package, *(path.absolute() for path in self._units)]
-        design = Design(self._top, units, parameters, [*self._flags, *includes])
-        try:
-            return SIMULATORS[self._simulator](design, folder, cocotb=True, waves=True)
-        except DspModelError as error:
-            hint = "\n--simulator verilator takes more SystemVerilog."
-            raise DspModelError(f"{error}{hint * ('iverilog failed' in str(error))}") from None
-
-    def _furnish(self, folder: Path, job: Job) -> None:
-        """The files that a design may read: the case's coefficients, and its own data."""
-        write_constants(folder, job.method.constants, self._vectors.manifest.formats)
-        for path in self._data:
-            shutil.copyfile(path, folder / path.name)
-
-    def _plan(self, job: Job, ports: Ports) -> Plan:
-        plan = connect(job, self._wiring, ports)
-        connected = {pin.port for pin in input_pins(plan)}
-        loose = [p for p, way in ports.items() if way == "input" and p not in connected]
-        if loose and not self._setup:
-            raise DspModelError(
-                f"nothing drives {', '.join(loose)} of {self._top}: "
-                f"add --pin ROLE={loose[0]} or --tie {loose[0]}=VALUE"
-            )
-        return replace(plan, ties=[*((Pin(port), 0) for port in loose), *plan.ties])
+    def _admit(self, case: _Case) -> str | None:
+        """Why the job does not suit the design, if it does not."""
+        job, plan = case.job, case.bench.plan
+        loaded = [c.name for c in job.method.constants] if self._setup else self._design.loaded(job)
+        if reason := incompatibility(self._vectors, job, plan, self._wiring, loaded):
+            return reason
+        self.loads_statistics = not unloaded_statistics(job, plan)
+        self.runnable = self._knows_size(plan)
+        return None
 
     def _knows_size(self, plan: Plan) -> bool:
         """If not, it may well have a size built in, and a shrunk case would prove nothing."""
         told = "width" in self._wiring.placeholders() or WIDTH in (s.name for s in plan.static)
-        return told or bool(self._wiring.size) or any(s.flags for s in plan.sources)
+        marked = any(s.lines.keys() - {"valid", "ready", "keep", "strb"} for s in plan.sources)
+        return told or marked or bool(self._wiring.size)
+
+    def _learn(self, outcomes: Sequence[Outcome]) -> None:
+        plan = outcomes[0].turn.plan
+        self._measured.add(outcomes)
+        for pin in output_pins(plan):
+            self._seen.setdefault(pin.port, set()).update(
+                range(pin.low, pin.low + (pin.width or 1))
+            )
+        held = [outcome for outcome in outcomes if outcome.turn.run.pace == runs.HELD]
+        self._filled |= any(outcome.measures.get("filled") for outcome in held)
+        unfilled = ["a full buffer"] * (bool(held) and not self._filled)
+        self.untried = (*runs.untried(plan, self._wiring), *unfilled)
+
+    def _unwatched(self) -> list[str]:
+        """The outputs, and the bits of outputs, that no run looked at."""
+        outputs = {n: p for ports in self._ports.values() for n, p in ports.items()}
+        names = [n for n, p in outputs.items() if p.direction == "output" and n not in self._seen]
+        for name in (name for name in outputs if name in self._seen):
+            for seen, bits in groupby(range(outputs[name].width), self._seen[name].__contains__):
+                low, *rest = bits
+                names += [str(Pin(name, low, len(rest) + 1))] * (not seen)
+        return names
+
+    def _respond(self, case: _Case, outcomes: Sequence[Outcome]) -> Response:
+        response, faulty = respond(outcomes)
+        crashed = any(problem.kind == "crash" for problem in response.problems)
+        notes = [] if crashed or self._knows_size(case.bench.plan) else [_SIZE_HINT]
+        if faulty:
+            self._faulty[case.job.name] = faulty.turn.run.pace
+            notes += [_STALL_HINT] * faulty.turn.run.stalls
+        return replace(response, notes=notes)
+
+    def _play(self, first: _Case, turns: Sequence[Turn]) -> list[Outcome]:
+        """A design with no reset starts afresh for each run, as does any design after a crash."""
+        outcomes = list[Outcome]()
+        while turns:
+            batch = turns if first.bench.plan.resets else turns[:1]
+            played = self._simulate(first, batch)
+            if played[-1].measures and len({turn.case for turn in batch}) > 1 and _crashed(played):
+                # The design reported an error and went on. Each case alone shows whose it is.
+                alone = (list(own) for _, own in groupby(batch, lambda turn: turn.case))
+                each = [outcome for own in alone for outcome in self._simulate(first, own)]
+                played = each if _crashed(each) else played
+            outcomes += played
+            last = played[-1]
+            if last.problems:
+                turns = [turn for turn in turns if turn.case > last.turn.case]
+            else:
+                turns = turns[len(batch) :]
+        return outcomes
 
     def _simulate(
-        self, job: Job, model: Simulator, plan: Plan, stalls: bool, waveform: Path | None = None
-    ) -> Response:
-        script = {
-            **asdict(plan),
-            "values": {signal.name: driven(job, signal).tolist() for signal in plan.inputs},
-            "frames": job.frames,
-            "stalls": stalls,
-            "seed": self._wiring.seed,
-            "latency": self._wiring.hang_limit(max((s.beats for s in plan.sources), default=0)),
-            "setup": next((str(path.absolute()) for path in self._setup), None),
-            "case": process.description(job),
-        }
+        self, case: _Case, turns: Sequence[Turn], waveform: Path | None = None
+    ) -> list[Outcome]:
+        """One instance, with the bench and the coefficient files of `case`."""
+        model, bench = self._model(case), case.bench
+        distinct = {turn.case: turn for turn in turns}.values()
+        limits = (
+            process.time_limit(
+                turn.job, self._timeout, _START_SECONDS + turn.job.frames, _PIXEL_RATE
+            )
+            for turn in distinct
+        )
         with process.fresh_folder() as folder:
-            self._furnish(folder, job)
-            (folder / "plan.json").write_text(json.dumps(script))
+            self._design.furnish(folder, case.job)
+            for name in ("data", "dumps"):
+                (folder / name).mkdir()
+            runs.write_script(folder, turns, self._wiring)
+            for turn in distinct:
+                runs.write_stimulus(folder, str(turn.case), turn.job, turn.plan)
+            if bench.needs_cocotb:
+                (folder / "setup.json").write_text(json.dumps(self._for_cocotb(bench, turns)))
             ending = process.supervise(
                 model.command(waves=bool(waveform)),
                 folder,
-                process.time_limit(job, self._timeout, _START_SECONDS + job.frames, _PIXEL_RATE),
-                model.variables([_BENCH.stem], _BENCH.parent),
-                leaves="outcome.json",
+                sum(limits),
+                model.variables(["dspmodel_setup"], FOLDER) if bench.needs_cocotb else None,
+                leaves=LAST_WORD,
                 complaint=FAILED_ASSERTION,
             )
             if waveform and (folder / WAVEFORM).is_file():
                 shutil.move(folder / WAVEFORM, waveform)
-            endings = [replace(ending, text=f"the simulation {ending.text}")] if ending else []
-            try:
-                outcome = json.loads((folder / "outcome.json").read_text())
-            except (OSError, ValueError):
-                return Response(problems=endings)
-        response = _response(outcome, _PACES[stalls])
-        return replace(response, problems=[*response.problems, *endings])
+            outcomes = read_outcomes(folder, turns) or [Outcome(turns[0], {})]
+        if ending:
+            outcomes[-1].problems.append(replace(ending, text=f"the simulation {ending.text}"))
+        return outcomes
+
+    def _model(self, case: _Case) -> Simulator:
+        """A build never outlives the check, since no key could cover all that a compiler reads."""
+        key = self._key(case)
+        if key not in self._models:
+            folder = self._builds.enter_context(process.fresh_folder())
+            self._models[key] = self._design.build(folder, case.job, case.bench)
+        return self._models[key]
+
+    def _for_cocotb(self, bench: Bench, turns: Sequence[Turn]) -> dict[str, object]:
+        signals, is_vhdl = bench.signals, bench.language == "vhdl"
+        return {
+            "setup": next((str(path.absolute()) for path in self._setup), None),
+            "runs": [process.description(turn.job) for turn in turns],
+            "vhdl": is_vhdl,
+            "clock": signals[bench.plan.clock.port],
+            "inputs": {pin.port: signals[pin.port] for pin in input_pins(bench.plan)},
+            "probes": [(p, signals[p], signed) for p, signed in bench.probes.items() if is_vhdl],
+        }
 
 
-def _choose(name: str | None, units: Sequence[Path]) -> str:
-    """Icarus comes before Verilator, since it builds at once and sees unknown bits."""
-    is_vhdl = {path.suffix.lower() in _VHDL for path in units}
-    if len(is_vhdl) != 1:
-        raise DspModelError(
-            f"--rtl takes either Verilog ({', '.join(_VERILOG)}) or VHDL ({', '.join(_VHDL)}); "
-            "for a mix, run the bench of `dspmodel scaffold` in your own simulator"
-        )
-    if name is None:
-        verilog = "icarus" if toolchain.find("iverilog") else "verilator"
-        return "ghdl" if True in is_vhdl else verilog
-    if name not in SIMULATORS:
-        raise unknown("simulator", name, SIMULATORS)
-    if (name == "ghdl") not in is_vhdl:
-        raise DspModelError(f"{name} does not simulate the language of {units[0]}")
-    return name
+def _values(constants: Iterable[Any] | None) -> str:
+    return repr([(constant.name, constant.value) for constant in constants or ()])
 
 
-def _response(outcome: dict[str, Any], pace: str) -> Response:
-    for kind, text in outcome["troubles"]:
-        if kind == "wiring":
-            raise DspModelError(text)
-    problems = [Problem(kind, f"{pace}: {text}") for kind, text in outcome["troubles"]]
-    if any(problem.kind == "unsuited" for problem in problems):
-        return Response(problems=problems)
-    words = [
-        Words(
-            tap,
-            np.array([min(max(value or 0, -_HUGE), _HUGE) for value in values], np.int64),
-            np.array([value is None for value in values], bool),
-            pace,
-        )
-        for tap, values in outcome["words"].items()
-    ]
-    return Response(words, problems)
-
-
-def _same(a: Words, b: Words) -> bool:
-    return np.array_equal(a.values, b.values) and np.array_equal(a.unknown, b.unknown)
+def _crashed(outcomes: Iterable[Outcome]) -> bool:
+    return any(problem.kind == "crash" for outcome in outcomes for problem in outcome.problems)

@@ -8,7 +8,7 @@ from dspmodel.config import flatten
 from dspmodel.frame import as_size
 from dspmodel.vectors import VectorSet
 from dspmodel.verify.ports.base import Job, upstream
-from dspmodel.verify.ports.rtl.plan import Plan, role
+from dspmodel.verify.ports.rtl.plan import Plan, driven, fits, role
 from dspmodel.verify.ports.rtl.wiring import Wiring
 
 
@@ -20,6 +20,10 @@ def incompatibility(
     reasons: dict[str, list[str]] = {}
     if wiring.size is not None and as_size(wiring.size) != job.size:
         reasons[f"is built for frames of {wiring.size}"] = []
+    if odd := _odd_width(job, plan):
+        return f"the design takes {wiring.lanes} pixels a clock, and a line here has {odd}. " + (
+            "Make a set that suits it, with --size"
+        )
     unloaded = [n for n in unloaded_statistics(job, plan) if job.stage or not signals[n].lag]
     if unloaded and (job.stage or "statistics" not in vectors.manifest.config):
         name, whole = unloaded[0], "this stage" if job.stage else "the design"
@@ -34,7 +38,7 @@ def incompatibility(
     if fixed := [name for name in changed if role(job, name) not in taken]:
         reasons[f"has {', '.join(fixed)} fixed, which this case changes"] = _pinning(vectors, job)
     if not reasons:
-        return None
+        return _misfit(job, plan)
     size = ["--size", wiring.size] if wiring.size else []
     flags = shlex.join([*size, *(word for words in reasons.values() for word in words)])
     return (
@@ -51,6 +55,23 @@ def unloaded_statistics(job: Job, plan: Plan) -> list[str]:
         for name, values in job.inputs.items()
         if name in relevant and values.size and job.method.signals[name].statistic
     ]
+
+
+def _odd_width(job: Job, plan: Plan) -> int | None:
+    """The length of a line that is not a whole number of beats."""
+    pictures = [stream for stream in (*plan.sources, *plan.sinks) if stream.pixels > 1]
+    widths = ((job.shape(s.signals[0].name)[1:3][-1], s.pixels) for s in pictures)
+    return next((width for width, pixels in widths if width % pixels), None)
+
+
+def _misfit(job: Job, plan: Plan) -> str | None:
+    """A word that does not fit its pin is never cut down."""
+    for signal in plan.inputs:
+        for pin, words in zip(signal.lanes, driven(job, signal).T, strict=True):
+            for word in map(int, (words.min(), words.max())):
+                if not fits(word, word, pin, signal.format.signed):
+                    return f"{word} does not fit {pin.width} bits of {pin.port}"
+    return None
 
 
 def _pinning(vectors: VectorSet, job: Job) -> list[str]:

@@ -5,12 +5,13 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from dspmodel.config import read_toml
 from dspmodel.errors import DspModelError, unknown
+from dspmodel.frame import MAX_SIDE
 
 WiringLike = Mapping[str, Any] | str | os.PathLike[str] | None
 
@@ -19,6 +20,8 @@ DATA = "(data)"
 
 _HANG_CLOCKS = 10_000
 """Beyond two frames: more than any design needs to work out its statistics."""
+_MOST_CLOCKS = 2**28
+"""A bench counts clocks, and sums of a few such, in 32 bits."""
 _NAME = r"[A-Za-z_][A-Za-z0-9_$]*"
 _PIN = re.compile(rf"({_NAME}(?:\.{_NAME})*)(?:\[(\d{{1,5}})(?::(\d{{1,5}}))?\])?")
 _PREFIX = re.compile(r"^(?:[sm]\d*_axis_(?:video_)?|[smio]_|in_|out_)")
@@ -32,6 +35,10 @@ _SYNONYMS = {
     "tready": "ready",
     "tuser": "sof",
     "tlast": "eol",
+    "tkeep": "keep",
+    "tstrb": "strb",
+    "fval": "frame_valid",
+    "lval": "line_valid",
 }
 
 
@@ -43,6 +50,12 @@ class Pin:
     low: int = 0
     width: int | None = None
     """None for all the rest."""
+    inverted: bool = False
+    """It is active low."""
+
+    def __str__(self) -> str:
+        high = self.low + (self.width or 1) - 1
+        return f"{self.port}[{high}{f':{self.low}' * (high > self.low)}]"
 
     @classmethod
     def parse(cls, text: str) -> Self:
@@ -57,6 +70,16 @@ class Pin:
         return cls(match[1], low, high - low + 1)
 
 
+def _has_a_pulse(blanking: list[int]) -> list[int]:
+    if len(blanking) != 3 or not blanking[1] or max(blanking) > MAX_SIDE:
+        raise ValueError(f"give [front porch, sync, back porch], each to {MAX_SIDE}, sync from 1")
+    return blanking
+
+
+_Clocks = Annotated[int, Field(ge=0, le=_MOST_CLOCKS)]
+_Blanking = Annotated[list[_Clocks], AfterValidator(_has_a_pulse)]
+
+
 class Wiring(BaseModel):
     """The keys of a wiring file. docs/verify-rtl.md explains each."""
 
@@ -68,9 +91,14 @@ class Wiring(BaseModel):
     size: str | None = None
     stalls: bool = True
     seed: int = 1
-    line_gap: int = Field(default=0, ge=0)
-    frame_gap: int | None = Field(default=None, ge=0)
-    latency: int | None = Field(default=None, ge=1)
+    lanes: int = Field(default=1, ge=1, le=MAX_SIDE)
+    start_gap: _Clocks = 2
+    line_gap: _Clocks = 0
+    frame_gap: _Clocks | None = None
+    frame_porches: list[_Clocks] = Field(default=[2, 2], min_length=2, max_length=2)
+    h_blanking: _Blanking = [4, 4, 8]
+    v_blanking: _Blanking = [1, 1, 2]
+    latency: int | None = Field(default=None, ge=1, le=_MOST_CLOCKS)
     setup: str | None = None
 
     @classmethod
