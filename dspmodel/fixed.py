@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
@@ -70,6 +71,7 @@ def round_shift(value: Array, shift: int, rounding: Rounding) -> Array:
     return np.asarray(np.where(value < 0, value + below, value + above) >> shift)
 
 
+@cache
 def rounding_error(shift: int, rounding: Rounding) -> tuple[Fraction, Fraction]:
     """The least and greatest that `round_shift` adds to an integer, in its result's LSBs."""
     if shift <= 0:

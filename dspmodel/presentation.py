@@ -1,6 +1,7 @@
 """A job's result in words and tables, which the terminal and the report both show."""
 
 import base64
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -107,3 +108,13 @@ def some(items: Sequence[str], most: int | None) -> Sequence[str]:
     if most is None or len(items) <= most + 1:
         return items
     return [*items[:most], f"and {len(items) - most:,} more"]
+
+
+def with_departures(declared: Sequence[str] | None) -> str:
+    """What a summary ends with, if the config departs from the contract."""
+    return f"; with the declared departures {', '.join(declared)}" if declared else ""
+
+
+def rounded_up(bound: float | None) -> str:
+    """Rounded up, so that what is printed is still a bound."""
+    return "-" if bound is None else f"{math.ceil(bound * 1e4) / 1e4:.4f}"

@@ -24,9 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--basis", choices=BASES, help="of --max-error; proven, if the picture has a bound")
     add("--min-psnr", metavar="DB", type=float, help="of the picture, against the ideal")
     add("--min-agreement", metavar="SHARE", type=float, help="of decisions with floating point")
+    add("--max-bits", metavar="N", type=int, help="of any tap, table entry or multiplier operand")
 
     add = parser.add_argument_group("search").add_argument
     add("--search", action="store_true", help="find the cheapest [precision] that meets the goals")
+    add("--per-stage", action="store_true", help="then narrow each stage, its state and its table")
     add("-o", "--output", metavar="FILE", type=Path, help="write the chosen config, as TOML")
     add("--hold", metavar="KEY", action="append", default=[], help="keep a key, such as rounding")
     add("--prefer", choices=PREFERENCES, help="the cost to cut first; default: memory")

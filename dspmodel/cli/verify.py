@@ -54,6 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--junit", metavar="FILE", type=Path, help="a test for each case")
     add("--picture", metavar="FILE", type=Path, help="a PNG of the first wrong frame")
     add("--shrink", metavar="DIR", type=Path, help="save a tiny failing case as a vector set")
+    add("--adopt", metavar="FILE", type=Path, help="write a config that declares the cause")
     add("--no-diagnosis", action="store_true", help="say where the port differs, but not why")
 
     add = parser.add_argument_group("C").add_argument

@@ -47,12 +47,3 @@ class Proof:
     recursions: Sequence[Recursion]
     hard_inputs: Callable[[], Sequence["Case"]]
     """Searches for inputs on which the picture errs most. They run with the config unchanged."""
-
-
-@dataclass(frozen=True)
-class Cost:
-    """An estimate of what a streaming datapath needs, for comparing word lengths."""
-
-    memory_bits: int
-    multiplier: tuple[int, int] | None
-    """The widths of the operands of its typical multiplier, if they are known."""

@@ -1,6 +1,5 @@
 """What a config declares that its design does otherwise than the contract (docs/departures.md)."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 from fnmatch import filter as matching
@@ -15,17 +14,6 @@ from dspmodel.pipeline.settings import Settings
 
 _WIDEST = 31
 """Bits of a word, beside its sign: a port's interface has an int32 for each."""
-_LISTED_WORDS = 8
-
-
-def described(method: Method) -> list[str]:
-    """Each departure, as a verdict or a report names it."""
-    return [
-        f"{key} = {len(value)} words of its own"
-        if key.endswith(".words") and len(value) > _LISTED_WORDS
-        else f"{key} = {json.dumps(value)}"
-        for key, value in method.settings.declared()
-    ]
 
 
 def read_tables(method_class: type[Method], settings: Settings) -> dict[str, list[int]]:

@@ -1,5 +1,6 @@
 """What the rest of the package knows of an algorithm."""
 
+import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -9,7 +10,8 @@ from typing import Any, ClassVar
 
 from dspmodel.fixed import Alu, Array, Hook, Rounding, faultless
 from dspmodel.frame import Frame, Size
-from dspmodel.pipeline.accuracy import Cost, Proof
+from dspmodel.pipeline.accuracy import Proof
+from dspmodel.pipeline.cost import Cost
 from dspmodel.pipeline.faults import Declaration, Fault
 from dspmodel.pipeline.settings import Section, Settings
 from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap
@@ -142,6 +144,16 @@ class Method(ABC):
     def tables(self) -> Sequence[str]:
         """The constants that `[tables]` may replace."""
         return ()
+
+    @property
+    def departures(self) -> list[str]:
+        """Each that the config declares, as a verdict or a report names it."""
+        return [
+            f"{key} = {len(value)} words of its own"
+            if key.endswith(".words")
+            else f"{key} = {json.dumps(value)}"
+            for key, value in self.settings.declared()
+        ]
 
     @cached_property
     def declared_faults(self) -> Sequence[Fault]:

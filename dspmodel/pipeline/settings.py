@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
@@ -80,10 +81,16 @@ class Settings(Section):
         """Whether frames keep their three planes instead of becoming luma."""
         return False
 
+    @cached_property
+    def _by_stage(self) -> dict[str, StageKeys]:
+        return {}
+
     def stage(self, name: str) -> StageKeys:
         """Those of every pattern that it matches, of which a longer one wins, and its name last."""
-        matching = [key for key in self.stages if fnmatchcase(name, key)]
-        keys: dict[str, Any] = {}
-        for key in sorted(matching, key=lambda key: (key == name, len(key), key)):
-            keys |= self.stages[key].declared()
-        return StageKeys.model_construct(**keys)
+        if name not in self._by_stage:
+            matching = [key for key in self.stages if fnmatchcase(name, key)]
+            keys: dict[str, Any] = {}
+            for key in sorted(matching, key=lambda key: (key == name, len(key), key)):
+                keys |= self.stages[key].declared()
+            self._by_stage[name] = StageKeys(**keys)
+        return self._by_stage[name]

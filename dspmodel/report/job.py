@@ -23,6 +23,7 @@ from dspmodel.report import stages, subject
 from dspmodel.report.checks import CHECKS
 from dspmodel.report.records import Entry, RecordFile, RecordLike
 from dspmodel.report.subject import Subject
+from dspmodel.report.tolerance import with_tolerance
 from dspmodel.stream import Source
 from dspmodel.vectors import open_vectors
 from dspmodel.vectors.reader import manifest_hashes
@@ -126,9 +127,21 @@ def _entries(reviewed: Subject, loaded: Sequence[RecordFile]) -> list[Entry]:
     config = reviewed.config.to_dict()
     used = [each.vectors.get("sha256", "") for each in loaded if each.vectors]
     digests = manifest_hashes(reviewed.vectors) if reviewed.vectors else used[:1]
-    entries = []
+    entries, passed = [], list[RecordFile]()
     for name, check in CHECKS.items():
         found = [each.entry(config, digests) for each in loaded if each.job == name]
+        if name == "verify":
+            passed = [
+                each
+                for each, entry in zip(loaded, found, strict=False)
+                if entry.section.status == "pass"
+            ]
+        elif name == "precision":
+            budgets = (each.record for each in loaded if each.job == name)
+            found = [
+                with_tolerance(entry, budget, passed)
+                for entry, budget in zip(found, budgets, strict=True)
+            ]
         applies = name not in ("cycles", "fpga") or hardware(build(reviewed.config), name)
         if not found and check.absent and applies:
             found = [Entry(check.title, Section("", "not run", check.absent, gaps=[check.absent]))]

@@ -38,7 +38,7 @@ def declaration_of(method: Method) -> Declaration | None:
     ]
     constants = [WordsEntry(**words(constant)) for constant in method.constants]
     own = {key: getattr(method, key) for key in _AS_IN_A_METHOD}
-    return Declaration(**own, signals=signals, constants=constants)
+    return Declaration(**own, departures=method.departures, signals=signals, constants=constants)
 
 
 class Declared(Method):
@@ -68,6 +68,10 @@ class Declared(Method):
             )
             for entry in self.declaration.constants
         ]
+
+    @property
+    def departures(self) -> list[str]:
+        return self.declaration.departures
 
     @cached_property
     def stages(self) -> Mapping[str, Stage]:

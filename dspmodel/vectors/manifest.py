@@ -69,6 +69,7 @@ class Declaration(BaseModel):
 
     picture: Name
     unit: str
+    departures: list[str] = []
     unprobed: tuple[Name, ...] = ()
     signals: list[SignalEntry] = Field(min_length=2)
     constants: list[WordsEntry]

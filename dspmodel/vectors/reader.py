@@ -193,6 +193,7 @@ class Provenance(TypedDict):
     sha256: str
     command: str
     config: dict[str, Any]
+    departures: NotRequired[list[str]]
     method: NotRequired[str]
     """The pipeline's file, if the user named it."""
 
@@ -205,4 +206,6 @@ def provenance(vectors: VectorSet) -> Provenance:
         "command": vectors.manifest.command,
         "config": vectors.manifest.config,
     }
+    if declared := vectors.method.departures:
+        record["departures"] = declared
     return {**record, "method": source} if source else record

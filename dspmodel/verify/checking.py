@@ -11,7 +11,7 @@ from dspmodel.config import MethodLike
 from dspmodel.errors import DspModelError
 from dspmodel.output import progress
 from dspmodel.vectors import VectorSet, open_vectors
-from dspmodel.verify import diagnosis
+from dspmodel.verify import adoption, diagnosis
 from dspmodel.verify.beyond import plan_trials
 from dspmodel.verify.beyond.trial import Trial
 from dspmodel.verify.binding import Binding
@@ -20,6 +20,7 @@ from dspmodel.verify.evidence import Diagnosis, Evidence
 from dspmodel.verify.judging import judge
 from dspmodel.verify.picture import draw_difference
 from dspmodel.verify.ports.base import Cause, Port, Problem
+from dspmodel.verify.record import Adoption
 from dspmodel.verify.scope import Names, Scope
 from dspmodel.verify.verdict import CaseResult, Verdict
 
@@ -43,13 +44,15 @@ def verify_port(
     method: MethodLike | None = None,
     soak: int | None = None,
     exhaustive: bool = False,
+    adopt: str | os.PathLike[str] | None = None,
 ) -> Verdict:
     """Check a port, such as `Dumps("out")` or `CPort(["port.c"])`, against a vector set.
 
     `cases`, `taps` and `stage` narrow the check. A stage is fed its own golden inputs, or those in
     `start` from further back. `tolerance` is in last bits, for every picture or by tap. A failure
     that has been shrunk to a tiny case is saved as a vector set in the folder `shrink`. For the set
-    of a pipeline, diagnosis needs that pipeline, or its file, as `method`.
+    of a pipeline, diagnosis needs that pipeline, or its file, as `method`. A config that declares
+    the cause as a departure is written to the file `adopt`.
 
     Once the set has passed, `soak` more frames are checked against the model as it runs, and with
     `exhaustive` every combination of the stage's operands.
@@ -57,6 +60,8 @@ def verify_port(
     if not isinstance(port, Port):
         raise DspModelError(f"a port is such as Dumps(folder) or CPort(files), not {port!r}")
     vectors = open_vectors(vectors, method)
+    if adopt is not None and not diagnose:
+        raise DspModelError("--adopt declares what diagnosis finds, so drop --no-diagnosis")
     scope = Scope.of(cases, taps, stage, start, tolerance)
     selected = scope.select(vectors)
     save_to = None if shrink is None else Path(shrink)
@@ -84,18 +89,32 @@ def verify_port(
         if failed:
             if diagnose and verdict.first and (told := _if_possible(failed.explain, save_to)):
                 verdict.diagnosis, verdict.picture = told.diagnosis, told.picture
-            return verdict
-        _illustrate(verdict, evidence, port)
-        if diagnose and (cause := _if_possible(_circumstance, verdict, evidence, port)):
-            verdict.diagnosis = Diagnosis([cause])
-        elif diagnose and verdict.first and not vectors.has_model:
-            advice = "Diagnosis needs the model: name the pipeline's file with --method FILE.py."
-            verdict.diagnosis = Diagnosis(pattern=advice)
-        elif diagnose and verdict.first:
-            verdict.diagnosis = _if_possible(
-                diagnosis.diagnose, evidence, verdict.first, port, save_to
-            )
+        else:
+            _illustrate(verdict, evidence, port)
+            if diagnose and (cause := _if_possible(_circumstance, verdict, evidence, port)):
+                verdict.diagnosis = Diagnosis([cause])
+            elif diagnose and verdict.first and not vectors.has_model:
+                advice = "Diagnosis needs the model: name the pipeline with --method FILE.py."
+                verdict.diagnosis = Diagnosis(pattern=advice)
+            elif diagnose and verdict.first:
+                verdict.diagnosis = _if_possible(
+                    diagnosis.diagnose, evidence, verdict.first, port, save_to
+                )
+    if adopt is not None:
+        verdict.adoption = _adoption(verdict, Path(adopt))
     return verdict
+
+
+def _adoption(verdict: Verdict, path: Path) -> Adoption | str:
+    """As with diagnosis, nothing that goes wrong here may take the verdict away."""
+    causes = verdict.diagnosis.causes if verdict.diagnosis else ()
+    if not (faults := [cause.fault for cause in causes if cause.fault]):
+        return "the port passes as it is." if verdict else "no fault was named as the cause."
+    try:
+        cases = [each.case for each in verdict.cases if each.case in verdict.vectors.cases]
+        return adoption.adopt(verdict.vectors, cases, faults, path)
+    except DspModelError as error:
+        return str(error)
 
 
 def _damage(vectors: VectorSet, folder: str) -> list[Problem]:

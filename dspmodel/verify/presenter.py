@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
-from dspmodel.presentation import Section, Table, some
+from dspmodel.presentation import Section, Table, rounded_up, some
 from dspmodel.vectors.coverage import exercised, unexercised
 from dspmodel.verify.comparison import describe
-from dspmodel.verify.record import CaseRecord, VerdictRecord
+from dspmodel.verify.record import Adoption, CaseRecord, VerdictRecord
 
 _MOST_PROBLEMS, _MOST_NAMES = 4, 12
 
@@ -14,7 +14,7 @@ def present(record: VerdictRecord, brief: bool = False) -> Section:
     """Each case with its problems, then the cause, and last the verdict. `brief` cuts lists."""
     port, outcome, most = record["port"], record["verdict"], _MOST_NAMES if brief else None
     notes = dict.fromkeys(note for case in record["cases"] for note in case["notes"])
-    findings = [*explanation(record), *notes, ""]
+    findings = [*explanation(record), *notes, *_adoption(record.get("adoption")), ""]
     findings += [each["shows"] for each in record.get("beyond", [])]
     if compared := record.get("compared"):
         findings.append(f"Compared: {', '.join(compared)}")
@@ -88,6 +88,32 @@ def _timing(figures: Mapping[str, float]) -> Iterator[str]:
             f"The bench also waited for each frame to come out, for up to {waited:,} clocks: "
             "a source that cannot wait must add those to its blanking."
         )
+
+
+def _adoption(adoption: Adoption | str | None) -> Iterator[str]:
+    if adoption is None:
+        return
+    yield ""
+    if isinstance(adoption, str):
+        yield f"Nothing was adopted: {adoption}"
+        return
+    declared = "; ".join(adoption["departures"]) or "no departure"
+    yield f"Wrote {adoption['path']}, which declares {declared}."
+    for when, error in (("before", adoption["before"]), ("after", adoption["after"])):
+        bound = (
+            "no proven bound"
+            if error["proven"] is None
+            else f"proven bound {rounded_up(error['proven'])}"
+        )
+        yield (
+            f"Error of {adoption['picture']} {when}, in {adoption['unit']}: {bound}; "
+            f"measured on these cases, {error['measured']:.4f}."
+        )
+    changed = (
+        f"{a:,} of {b:,} in {name} ({a / b:.2%})" for name, (a, b) in adoption["changed"].items()
+    )
+    yield f"Output words that change: {', '.join(changed)}."
+    yield f"Mend the port, or sign it off as it is against the set of: {adoption['command']}"
 
 
 def _cases(cases: list[CaseRecord]) -> Table:

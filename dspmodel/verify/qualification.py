@@ -16,7 +16,7 @@ from dspmodel.errors import DspModelError
 from dspmodel.output import progress
 from dspmodel.pipeline.faults.showing import Run, Work
 from dspmodel.pipeline.faults.tally import Tally
-from dspmodel.presentation import Section, Table
+from dspmodel.presentation import Section, Table, with_departures
 from dspmodel.vectors import VectorCase, VectorSet, open_vectors
 from dspmodel.vectors.reader import Provenance, provenance
 
@@ -103,6 +103,7 @@ def present(record: QualifyRecord, most: int | None = 200) -> Section:
     summary = (
         f"{len(caught):,} of {len(caught) + len(survived):,} faults caught, {len(survived):,} "
         f"survived; {len(equivalent):,} more cannot differ under this config"
+        + with_departures(record["vectors"].get("departures"))
     )
     gap = f"A port with any of the {len(survived):,} surviving faults would pass these vectors."
     return Section(

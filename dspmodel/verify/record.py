@@ -56,6 +56,23 @@ class Difference(TypedDict, total=False):
     diagnosed: bool
 
 
+class ErrorFigures(TypedDict):
+    proven: float | None
+    measured: float
+
+
+class Adoption(TypedDict):
+    path: str
+    departures: list[str]
+    picture: str
+    unit: str
+    before: ErrorFigures
+    after: ErrorFigures
+    changed: dict[str, list[int]]
+    """For each required tap, how many words change, and of how many."""
+    command: str
+
+
 class VerdictRecord(Difference):
     job: Literal["verify"]
     version: str
@@ -73,4 +90,5 @@ class VerdictRecord(Difference):
     beyond: NotRequired[list[TrialRecord]]
     troubles: Problems
     cases: list[CaseRecord]
+    adoption: NotRequired[Adoption | str | None]
     picture: Png | None

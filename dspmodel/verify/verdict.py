@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, cast
 
 from dspmodel import __version__
-from dspmodel.presentation import counted, png
+from dspmodel.presentation import counted, png, with_departures
 from dspmodel.vectors import VectorCase, VectorSet
 from dspmodel.vectors.coverage import coverage
 from dspmodel.vectors.reader import provenance
@@ -14,6 +14,7 @@ from dspmodel.verify.evidence import Diagnosis, Place
 from dspmodel.verify.ports.base import Problem
 from dspmodel.verify.presenter import present
 from dspmodel.verify.record import (
+    Adoption,
     CaseRecord,
     Difference,
     Outcome,
@@ -98,6 +99,8 @@ class Verdict:
     trials: list[TrialRecord] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     """The trials that were asked for and not begun."""
+    adoption: Adoption | str | None = None
+    """If it was asked for: the config that was written, or why none was."""
 
     def __post_init__(self) -> None:
         self._provenance = provenance(self.vectors)  # the verdict may outlive the set's folder
@@ -179,6 +182,7 @@ class Verdict:
         if narrowing := self.scope.narrowing():
             text += f"; narrowed by {narrowing}"
         text += "".join(f"; without {each}" for each in self.untried)
+        text += with_departures(self._provenance.get("departures"))
         return f"{self.verdict.upper()}: {text}"
 
     def to_dict(self) -> VerdictRecord:
@@ -207,6 +211,7 @@ class Verdict:
             "beyond": list(self.trials),
             "troubles": [asdict(problem) for problem in self.problems],
             "cases": [result.to_dict() for result in self.cases],
+            "adoption": self.adoption,
             "picture": png(self.picture.png, self.picture.caption) if self.picture else None,
         }
 
@@ -220,7 +225,7 @@ class Verdict:
         path = str(shrunk.path) if shrunk and shrunk.path else None
         return {
             "first": located(first, tap),
-            "causes": [asdict(cause) for cause in found.causes],
+            "causes": [{"id": cause.id, "text": cause.text} for cause in found.causes],
             "operands": {name: int(value) for name, value in found.operands.items()},
             "pattern": found.pattern,
             "shrunk": {"text": shrunk.text, "path": path} if shrunk else None,

@@ -14,7 +14,6 @@ from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.frame import Size, as_size
 from dspmodel.output import progress
-from dspmodel.pipeline.runner import refuse_departures
 from dspmodel.stream import Source, Stream
 from dspmodel.tools.c5x.board import Hardware
 

@@ -13,6 +13,7 @@ from dspmodel.frame import Size
 from dspmodel.output import progress
 from dspmodel.pipeline import noise
 from dspmodel.pipeline.method import Method
+from dspmodel.pipeline.runner import refuse_departures
 from dspmodel.pipeline.taps import INPUT
 from dspmodel.tools.c5x import debugger
 from dspmodel.tools.c5x.board import STORE_IN, Board, Hardware
@@ -81,6 +82,7 @@ class Bench:
     """Frames follow each other with no gap, each using the statistics of the one before."""
 
     def __init__(self, method: Method, size: Size, wait_states: int, chips: int = 2) -> None:
+        refuse_departures(method, "our firmware")
         if not (rig := hardware(method, "cycles")):
             raise DspModelError(f"{method.name} has no C50 firmware to count the cycles of")
         self.rig: Rig = rig(method, size, wait_states, chips)

@@ -8,6 +8,7 @@ from typing import Any, Final
 from dspmodel.budget.precision.floating import decisions
 from dspmodel.budget.precision.measure import span
 from dspmodel.errors import DspModelError, unknown
+from dspmodel.frame import Size
 from dspmodel.pipeline.departures import proof_of
 from dspmodel.pipeline.method import Method
 
@@ -16,7 +17,16 @@ PROVEN: Final = "proven_max_error"
 MEASURED: Final = "measured_max_error"
 PSNR: Final = "psnr_db"
 AGREEMENT: Final = "agreement"
-TITLES = {PROVEN: "proven error", MEASURED: "measured error", PSNR: "PSNR", AGREEMENT: "agreement"}
+WORD_BITS: Final = "word_bits"
+UNMEASURED = (PROVEN, WORD_BITS)
+"""The figures that need no frames."""
+TITLES = {
+    PROVEN: "proven error",
+    MEASURED: "measured error",
+    PSNR: "PSNR",
+    AGREEMENT: "agreement",
+    WORD_BITS: "widest word",
+}
 _TINY = 1e-12
 """Stands in for an allowance of 0, which cannot be divided by."""
 
@@ -63,12 +73,20 @@ def proven_error(method: Method) -> float | None:
     return proof.bounds[method.picture].max_error if proof else None
 
 
+def word_bits(method: Method) -> int:
+    """The widest tap, table entry or operand of a signed multiplier."""
+    tables = (each.format.bits for each in method.constants if each.name in method.tables)
+    value, coefficient = method.cost(Size(1, 1)).multiplier or (0, 0)
+    return max(value, coefficient + 1, *tables, *(tap.format.bits for tap in method.taps))
+
+
 def goals_for(
     method: Method,
     max_error: float | None,
     basis: str | None,
     min_psnr: float | None,
     min_agreement: float | None,
+    max_bits: int | None = None,
 ) -> list[Goal]:
     """Check what was asked. The error is the proven one by default, where there is a bound."""
     if basis not in (None, *BASES):
@@ -86,6 +104,7 @@ def goals_for(
         ("--max-error", error, max_error, widest, method.unit),
         ("--min-psnr", PSNR, min_psnr, 1000, "decibels"),
         ("--min-agreement", AGREEMENT, min_agreement, 1, "a share of the pixels, such as 0.99"),
+        ("--max-bits", WORD_BITS, max_bits, 64, "bits"),
     ):
         if limit is not None:
             if not 0 <= limit <= most:

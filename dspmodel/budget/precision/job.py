@@ -5,9 +5,11 @@ import os
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from dspmodel import __version__
-from dspmodel.budget.precision.goals import goals_for
+from dspmodel.budget.precision.by_stage import StageSearch
+from dspmodel.budget.precision.goals import PROVEN, Goal, goals_for
 from dspmodel.budget.precision.meter import Meter
 from dspmodel.budget.precision.record import PrecisionRecord
 from dspmodel.budget.precision.search import Search, candidates
@@ -39,7 +41,9 @@ def budget_precision(
     basis: str | None = None,
     min_psnr: float | None = None,
     min_agreement: float | None = None,
+    max_bits: int | None = None,
     search: bool = False,
+    per_stage: bool = False,
     hold: Collection[str] = (),
     prefer: str | None = None,
     output: str | os.PathLike[str] | None = None,
@@ -51,22 +55,25 @@ def budget_precision(
     the chosen config, which is written to `output`. `"problems"` is empty if all is well.
     """
     hold, paths = [hold] if isinstance(hold, str) else hold, as_paths(frames)
-    if not search and (output or hold or prefer):
-        raise DspModelError("-o, --hold and --prefer are for --search, which is not given")
+    if not search and (output or hold or prefer or per_stage):
+        raise DspModelError(
+            "-o, --hold, --prefer and --per-stage are for --search, which is not given"
+        )
     options: dict[str, object] = {"each": bool(each), "search": bool(search), "size": size}
     options |= {"raw": raw, "max_error": max_error, "basis": basis, "prefer": prefer}
     options |= {"min_psnr": min_psnr, "min_agreement": min_agreement, "hold": list(hold)}
+    options |= {"max_bits": max_bits, "per_stage": bool(per_stage)}
     command = command_line("budget precision", *inputs(frames), Config(config), **options)
 
     config, own_size, sequences = _inputs(frames, Config(config), each, raw)
     size, method = as_size(size or own_size), build(config)
-    goals = goals_for(method, max_error, basis, min_psnr, min_agreement)
+    goals = goals_for(method, max_error, basis, min_psnr, min_agreement, max_bits)
     if worst and proof_of(method) is None:
         raise DspModelError(f"--worst: {method.name} has no proven bound, and so no worst input")
     chosen = record = None
     if search:
-        meter, configs = Meter(method, sequences), list(candidates(config, hold))
-        chosen, record = Search(goals, meter, size, prefer or "memory").run(configs)
+        meter = Meter(method, sequences)
+        chosen, record = _search(config, goals, meter, size, prefer or "memory", hold, per_stage)
         record["start"] = {"precision": method.precision.model_dump()}
         record["start"] |= cost_figures(method, size)
         config, sequences = chosen or config, meter.sequences
@@ -96,6 +103,26 @@ def budget_precision(
         "goals": [{**vars(goal), "text": str(goal), "met": goal.met(figures)} for goal in goals],
         "search": record,
     }
+
+
+def _search(
+    config: Config,
+    goals: Sequence[Goal],
+    meter: Meter,
+    size: Size,
+    prefer: str,
+    hold: Collection[str],
+    per_stage: bool,
+) -> tuple[Config | None, dict[str, Any]]:
+    """The search by stage starts from the choice of the uniform one, where there is one."""
+    if per_stage and all(goal.figure != PROVEN for goal in goals):
+        raise DspModelError("--per-stage needs --max-error, and a picture that has a proven bound")
+    uniform = Search(goals, meter, size, prefer)
+    if not per_stage:
+        return uniform.run(list(candidates(config, hold)))
+    has_keys = type(build(config).precision).model_fields
+    start = uniform.run(list(candidates(config, hold)))[0] if has_keys else None
+    return StageSearch(goals, meter, size, prefer, hold).run(config, start or config)
 
 
 def _inputs(

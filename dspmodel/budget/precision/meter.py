@@ -13,7 +13,7 @@ from dspmodel.budget.precision.measure import Tally, with_ideal
 from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array
 from dspmodel.pipeline.method import Method
-from dspmodel.pipeline.runner import open_backend
+from dspmodel.pipeline.runner import backends_for, open_backend
 from dspmodel.pipeline.taps import INPUT, Signals
 
 _SAMPLE_FRAMES, _SAMPLE_PIXELS = 12, 12_000
@@ -32,14 +32,14 @@ class Meter:
 
     def exact(self, method: Method) -> Figures:
         """The figures that the budget itself gives."""
-        backend = open_backend(self._backend, method, [method.picture])
+        backend = open_backend(self._backend_for(method), method, [method.picture])
         runs = (with_ideal(method, backend.run(frames)) for frames in self.sequences)
         pairs = (pair for run in runs for pair in run)
         return self._figures(method, pairs, self._floating_maps)
 
     def rough(self, method: Method) -> Figures:
         """On thinned frames, with the statistics of the base's whole frames: one quick pass."""
-        backend = open_backend(self._backend, method, [method.picture])
+        backend = open_backend(self._backend_for(method), method, [method.picture])
         sample, ideals = self._sample
         fixed = (signals for thinned in sample for signals in backend.run(thinned))
         return self._figures(method, zip(fixed, ideals, strict=True), ideals)
@@ -55,6 +55,9 @@ class Meter:
                 count += fixed[name].size
         agreement = 1 - (count - agreeing) / count if count else None
         return {MEASURED: tally.max_error, PSNR: tally.psnr, AGREEMENT: agreement}
+
+    def _backend_for(self, method: Method) -> str:
+        return self._backend if self._backend in backends_for(method) else "model"
 
     @cached_property
     def _backend(self) -> str:

@@ -1,12 +1,20 @@
 """A precision budget in words and tables."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from dspmodel.budget.precision.goals import MEASURED, PROVEN, PSNR, TITLES
+from dspmodel.budget.precision.goals import MEASURED, PROVEN, PSNR, TITLES, WORD_BITS
 from dspmodel.budget.precision.record import PrecisionRecord
-from dspmodel.presentation import Section, Table, counted, goal_status, number, some
+from dspmodel.presentation import (
+    Section,
+    Table,
+    counted,
+    goal_status,
+    number,
+    rounded_up,
+    some,
+    with_departures,
+)
 
 _FRONT_ROWS = 16
 
@@ -21,7 +29,8 @@ def present(budget: PrecisionRecord) -> Section:
     return Section(
         status=goal_status(budget["problems"], goals),
         summary=f"{budget['picture']} errs by {budget[MEASURED]:.4f} {unit_of(budget)} as "
-        f"measured, and {bound}{''.join('; goal: ' + goal['text'] for goal in goals)}",
+        f"measured, and {bound}{''.join('; goal: ' + goal['text'] for goal in goals)}"
+        + with_departures(budget.get("departures")),
         details=[*_taps(budget), *_floating(budget), *_front(budget["search"])],
         findings=list(_findings(budget)),
         gaps=[gap],
@@ -40,11 +49,6 @@ def sources(budget: PrecisionRecord) -> dict[str, float]:
     return parts if budget[PROVEN] else {}
 
 
-def rounded_up(bound: float | None) -> str:
-    """Rounded up, so that what is printed is still a bound."""
-    return "-" if bound is None else f"{math.ceil(bound * 1e4) / 1e4:.4f}"
-
-
 def _findings(budget: PrecisionRecord) -> Iterator[str]:
     proven, psnr, unit = budget[PROVEN], budget[PSNR], unit_of(budget)
     yield (
@@ -52,6 +56,8 @@ def _findings(budget: PrecisionRecord) -> Iterator[str]:
         f"unrounded ideal{'' if psnr is None else f' (PSNR {psnr:.2f} dB)'}, "
         f"on {counted(budget['frames'], 'frame')} of {', '.join(some(budget['inputs'], 2))}."
     )
+    if declared := budget.get("departures"):
+        yield f"Declared departures: {'; '.join(declared)}."
     if budget["assumes"] is None:
         yield f"Proven: nothing. There is no proof for {budget['config']['method']}."
     elif proven is None:
@@ -68,10 +74,16 @@ def _findings(budget: PrecisionRecord) -> Iterator[str]:
     if search := budget["search"]:
         start, chosen = search["start"], search["chosen"]
         scope = f"{search['candidates']} candidates"
-        if not search["exhaustive"]:
+        if "uniform" in search:
+            scope += " by stage"
+            yield f"Before the search by stage, it needs {_cost(search['uniform'])}."
+        elif not search["exhaustive"]:
             scope += f" ranked on a sample, {search['settled']} measured in full"
         if chosen:
             settings = ", ".join(f"{key} = {value}" for key, value in chosen["precision"].items())
+            settings = "; ".join(
+                filter(None, [settings, "the departures above" * ("uniform" in search)])
+            )
             yield f"Chosen ({scope}): {settings}. The starting config needs {_cost(start)}."
         else:
             yield f"Nothing was chosen ({scope}); these figures are the starting config's."
@@ -138,7 +150,12 @@ def _front(search: Mapping[str, Any] | None) -> Iterator[Table]:
         {"goals": "chosen" if p == chosen else "meets" if p["meets_goals"] else "misses"}
         | {key: p["precision"][key] for key in keys}
         | {"memory": p["memory_bits"], "multiplier": _multiplier(p)}
-        | {TITLES[k]: rounded_up(p[k]) if k == PROVEN else number(p[k], ".4f") for k in figures}
+        | {
+            TITLES[k]: rounded_up(p[k])
+            if k == PROVEN
+            else number(p.get(k), "" if k == WORD_BITS else ".4f")
+            for k in figures
+        }
         for p in front[start : start + _FRONT_ROWS]
     ]
     yield Table(f"Pareto front: {len(rows)} of its {len(front)} points", rows)
@@ -154,4 +171,9 @@ def _multiplier(cost: Mapping[str, Any]) -> str:
 
 def _cost(cost: Mapping[str, Any]) -> str:
     multipliers = f" and {_multiplier(cost)} multipliers" if cost["multiplier"] else ""
-    return f"{cost['memory_bits']:,} bits of memory{multipliers}"
+    blocks = ""
+    if cost.get("luts") is not None:
+        blocks = " ({block_rams} block RAMs, {dsp_blocks} DSP blocks, {luts:,} LUTs)".format_map(
+            cost
+        )
+    return f"{cost['memory_bits']:,} bits of memory{multipliers}{blocks}"

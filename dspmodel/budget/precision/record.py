@@ -8,6 +8,9 @@ from typing_extensions import TypedDict
 class Cost(TypedDict):
     memory_bits: int
     multiplier: list[int] | None
+    block_rams: NotRequired[int | None]
+    dsp_blocks: NotRequired[int | None]
+    luts: NotRequired[int | None]
 
 
 class Measured(TypedDict):
@@ -34,6 +37,8 @@ class Summary(TypedDict):
     """The figures that need no goal."""
 
     picture: str
+    departures: NotRequired[list[str]]
+    word_bits: NotRequired[int]
     unit: NotRequired[str]
     frames: int
     proven_max_error: float | None

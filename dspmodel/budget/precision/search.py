@@ -6,7 +6,15 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from dspmodel.budget.precision.goals import PROVEN, Figures, Goal, proven_error
+from dspmodel.budget.precision.goals import (
+    PROVEN,
+    UNMEASURED,
+    WORD_BITS,
+    Figures,
+    Goal,
+    proven_error,
+    word_bits,
+)
 from dspmodel.budget.precision.meter import Meter
 from dspmodel.budget.precision.summary import cost_figures
 from dspmodel.config import Config, build
@@ -34,14 +42,24 @@ class _Point:
     """Whether the figures are final, rather than a sample's."""
 
 
+def held_keys(method: Method) -> set[str]:
+    """Keys of [precision] that change the ideal, or the meaning of words that the config gives."""
+    declared = [key.rpartition(".")[2] for key, _ in method.settings.declared()]
+    lengths = set(type(method.precision).model_fields) - {"rounding"}
+    if "words" in declared:
+        return lengths
+    coefficients = {"coef_bits"} if any(key in ("k", "smooth_k") for key in declared) else set()
+    return {*method.ideal_keys, *coefficients}
+
+
 def candidates(config: Config, hold: Collection[str] = ()) -> Iterator[Config]:
     """Every valid [precision] of the method's own schema that keeps the held keys."""
     method = build(config)
     present = method.precision
     fields = type(present).model_json_schema()["properties"]
     if not fields:
-        raise DspModelError(f"--search: {method.name} has no [precision] settings to vary")
-    held = {*method.ideal_keys, *(key.removeprefix("precision.") for key in hold)}
+        raise DspModelError(f"--search: {method.name} has no [precision]: add --per-stage")
+    held = {*held_keys(method), *(key.removeprefix("precision.") for key in hold)}
     for key in held - fields.keys():
         raise unknown("key of [precision]", key, fields)
     choices = {}
@@ -63,12 +81,12 @@ class Search:
     only candidates that were then measured on the whole frames are reported or chosen."""
 
     def __init__(self, goals: Sequence[Goal], meter: Meter, size: Size, prefer: str) -> None:
-        if not goals:
+        if all(goal.figure == WORD_BITS for goal in goals):
             raise DspModelError("--search needs a goal: --max-error, --min-psnr or --min-agreement")
         if prefer not in PREFERENCES:
             raise unknown("cost", prefer, PREFERENCES)
         self._goals, self._meter, self._size, self._prefer = goals, meter, size, prefer
-        self._measures = any(goal.figure != PROVEN for goal in goals)
+        self._measures = any(goal.figure not in UNMEASURED for goal in goals)
 
     def run(self, configs: Iterable[Config]) -> tuple[Config | None, dict[str, Any]]:
         """The cheapest config that meets the goals, if any does, and the record of the search."""
@@ -93,6 +111,8 @@ class Search:
         cost = method.cost(self._size)
         both = (cost.memory_bits, math.prod(cost.multiplier or ()))
         point = _Point(config, method, both if self._prefer == "memory" else both[::-1])
+        if any(goal.figure == WORD_BITS for goal in self._goals):
+            point.figures[WORD_BITS] = word_bits(method)
         point.figures[PROVEN], point.exact = proven_error(method), not self._measures
         self._score(point, self._meter.rough(method) if self._measures else {})
         return point
@@ -107,7 +127,7 @@ class Search:
 
     def _try_cheaper(self, points: Sequence[_Point]) -> None:
         """Try the most promising of those that cost less than the choice so far."""
-        proven = [goal for goal in self._goals if goal.figure == PROVEN]
+        proven = [goal for goal in self._goals if goal.figure in UNMEASURED]
         feasible = [point for point in points if all(goal.met(point.figures) for goal in proven)]
         for _ in progress(range(_FURTHER_TRIES), unit="config"):
             best = self._cheapest(points)

@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 
 from dspmodel.budget.precision.floating import Drift, floating_run
-from dspmodel.budget.precision.goals import AGREEMENT, MEASURED, PROVEN, PSNR, proven_error
+from dspmodel.budget.precision.goals import (
+    AGREEMENT,
+    MEASURED,
+    PROVEN,
+    PSNR,
+    WORD_BITS,
+    proven_error,
+    word_bits,
+)
 from dspmodel.budget.precision.measure import Tallies, Tally, headroom, with_ideal
 from dspmodel.budget.precision.record import Cost, Summary, TapRecord
 from dspmodel.frame import Size
@@ -51,7 +59,13 @@ class Worst:
 def cost_figures(method: Method, size: Size) -> Cost:
     cost = method.cost(size)
     widths = list(cost.multiplier) if cost.multiplier else None
-    return {"memory_bits": cost.memory_bits, "multiplier": widths}
+    return {
+        "memory_bits": cost.memory_bits,
+        "multiplier": widths,
+        "block_rams": cost.block_rams,
+        "dsp_blocks": cost.dsp_blocks,
+        "luts": cost.luts,
+    }
 
 
 def attack(method: Method, proof: Proof, cases: Iterable[Case]) -> tuple[Worst | None, list[str]]:
@@ -87,6 +101,8 @@ def summarise(
     worst, breaches = attack(method, proof, proof.hard_inputs()) if proof else (None, [])
     return {
         "picture": method.picture,
+        "departures": method.departures,
+        WORD_BITS: word_bits(method),
         "unit": method.unit,
         "frames": count,
         PROVEN: proven,

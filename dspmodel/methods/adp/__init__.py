@@ -15,7 +15,7 @@ from dspmodel.methods.adp.suites import SUITES
 from dspmodel.methods.diffusion.ideal import Law
 from dspmodel.methods.diffusion.method import Diffusing
 from dspmodel.methods.diffusion.suites import Canvas
-from dspmodel.pipeline.accuracy import Cost
+from dspmodel.pipeline.cost import Cost
 from dspmodel.pipeline.faults import Declaration
 from dspmodel.pipeline.method import Case, Stage, backends_in
 from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap

@@ -13,7 +13,8 @@ from dspmodel.errors import DspModelError
 from dspmodel.fixed import Alu, Array, Format, Hook, Rounding, faultless, round_shift
 from dspmodel.frame import Size
 from dspmodel.methods.common.method import Windowed
-from dspmodel.pipeline.accuracy import Cost, Proof
+from dspmodel.pipeline.accuracy import Proof
+from dspmodel.pipeline.cost import Cost
 from dspmodel.pipeline.faults import (
     Declaration,
     Domain,

@@ -97,8 +97,11 @@ class Settings(core.Settings):
 
     def for_stage(self, name: str) -> Self:
         """These settings, with a stage's own F and R as those of [precision]."""
-        keys, whole = self.stage(name).declared(), self._whole or self.precision
-        changes = {key: value for key, value in keys if key in type(whole).model_fields}
+        keys, whole = self.stage(name), self._whole or self.precision
+        given = {"frac_bits": keys.frac_bits, "rounding": keys.rounding}
+        changes = {key: value for key, value in given.items() if value is not None}
+        if not changes and whole is self.precision:
+            return self
         own = self.model_copy(update={"precision": whole.model_copy(update=changes)})
         own._whole = whole
         return own

@@ -15,7 +15,7 @@ from dspmodel.methods.contourlet.model import Datapath
 from dspmodel.methods.contourlet.settings import PRESETS, ContourletSettings
 from dspmodel.methods.contourlet.suites import SUITES
 from dspmodel.methods.contourlet.viewer import ContourletViewer
-from dspmodel.pipeline.accuracy import Cost
+from dspmodel.pipeline.cost import Cost
 from dspmodel.pipeline.method import Case, Stage
 from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap
 from dspmodel.pipeline.view import Viewer

@@ -11,7 +11,8 @@ from dspmodel.methods.enhancer.model import Datapath
 from dspmodel.methods.enhancer.presets import PRESETS
 from dspmodel.methods.enhancer.settings import EnhancerSettings
 from dspmodel.methods.enhancer.taps import statistics_in, taps
-from dspmodel.pipeline.accuracy import Cost, Proof
+from dspmodel.pipeline.accuracy import Proof
+from dspmodel.pipeline.cost import Cost
 from dspmodel.pipeline.faults import Declaration
 from dspmodel.pipeline.method import Case, Stage, backends_in
 from dspmodel.pipeline.taps import Constant, Signals, Tap
@@ -109,4 +110,4 @@ class Enhancer(Windowed):
         return 28 + 4 * bool(c.k_accumulate) + 10 * bool(c.k_smooth) + 23 * len(c.k_levels)
 
     def cost(self, size: Size) -> Cost:
-        return cost(self.coefficients, size)
+        return cost(self.settings, self.coefficients, size)

@@ -1,12 +1,14 @@
 """The config as integers: all that the model, C, firmware and RTL are given."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self, get_args
 
 from dspmodel.fixed import Format, Rounding, nearest
 from dspmodel.methods.common.window import Window
 from dspmodel.methods.enhancer.curves import filter_gain, gain_table
 from dspmodel.methods.enhancer.settings import Curve, EnhancerSettings
+from dspmodel.pipeline.settings import TableKeys
 from dspmodel.pipeline.tables import as_declared, entries_of
 from dspmodel.pipeline.taps import Constant
 
@@ -99,6 +101,17 @@ def _constant(number: int, entries: tuple[int, ...], frac_bits: int) -> Constant
 
 
 def _table(settings: EnhancerSettings, number: int, curve: Curve) -> list[Constant]:
-    frac, lut = settings.precision.frac_bits, settings.precision.lut_frac_bits
+    keys, p = settings.tables.get(f"table{number}"), settings.precision
+    return _declared(
+        number, curve, p.frac_bits, p.lut_frac_bits, keys and keys.model_dump_json(), p.rounding
+    )
+
+
+@lru_cache(maxsize=256)
+def _declared(
+    number: int, curve: Curve, frac: int, lut: int, keys: str | None, rounding: Rounding
+) -> list[Constant]:
+    """A search by stage asks for the same few tables thousands of times."""
     contract = _constant(number, gain_table(curve.alpha, curve.beta, frac, lut), frac)
-    return as_declared(settings.tables, contract, -255 << lut, settings.precision.rounding)
+    declared = {contract.name: TableKeys.model_validate_json(keys)} if keys else {}
+    return as_declared(declared, contract, -255 << lut, rounding)

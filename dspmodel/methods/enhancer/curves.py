@@ -19,7 +19,7 @@ def curve(x: float, alpha: float, beta: float) -> float:
     return max(-255.0, min(y, 255.0))
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def gain_table(alpha: float, beta: float, frac_bits: int, lut_frac_bits: int) -> tuple[int, ...]:
     """E at each index from -255 * 2^L to 255 * 2^L."""
     reach = 255 << lut_frac_bits

@@ -15,7 +15,7 @@ from dspmodel.methods.perona_malik.faults import faults
 from dspmodel.methods.perona_malik.settings import PRESETS, PeronaMalikSettings
 from dspmodel.methods.perona_malik.suites import SUITES
 from dspmodel.methods.perona_malik.viewer import DiffusionViewer
-from dspmodel.pipeline.accuracy import Cost
+from dspmodel.pipeline.cost import Cost
 from dspmodel.pipeline.faults import Declaration
 from dspmodel.pipeline.method import Case, Stage, backends_in
 from dspmodel.pipeline.taps import INPUT, Constant, Signals, Tap

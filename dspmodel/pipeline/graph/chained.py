@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 
 from dspmodel.fixed import Alu, Array, Hook, Rounding, faultless
 from dspmodel.frame import Frame, Size
-from dspmodel.pipeline.accuracy import Bound, Cost, Proof
+from dspmodel.pipeline.accuracy import Bound, Proof
+from dspmodel.pipeline.cost import Cost
 from dspmodel.pipeline.faults import Declaration, confined
 from dspmodel.pipeline.graph.method import ASSUMES, Traced
 from dspmodel.pipeline.method import Case, Method, Stage
@@ -114,8 +115,7 @@ class Chained(Method):
         return self.front.operations() + self.tail.operations()
 
     def cost(self, size: Size) -> Cost:
-        tail = self.tail.cost(size)
-        return replace(tail, memory_bits=tail.memory_bits + self.front.cost(size).memory_bits)
+        return self.front.cost(size) + self.tail.cost(size)
 
     def viewer(self) -> Viewer:
         return _TailViewer(self.tail.viewer(), self.front.viewer(), self.joint)

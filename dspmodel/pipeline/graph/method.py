@@ -12,9 +12,11 @@ from dspmodel.errors import DspModelError
 from dspmodel.fixed import Array, Format, Rounding, round_shift
 from dspmodel.frame import Size
 from dspmodel.pipeline.accuracy import Proof
+from dspmodel.pipeline.cost import Cost
 from dspmodel.pipeline.faults import Declaration
 from dspmodel.pipeline.graph.analysis import Analysis
 from dspmodel.pipeline.graph.configured import Configured
+from dspmodel.pipeline.graph.cost import cost
 from dspmodel.pipeline.graph.definition import Definition, Parameter
 from dspmodel.pipeline.graph.stage import Stage
 from dspmodel.pipeline.graph.tracing import FED_BACK
@@ -163,6 +165,9 @@ class Traced(Method):
     def operations(self) -> float:
         nodes = (node for stage in self.stages.values() for node in stage.nodes)
         return sum(max(len(node.args) - 1, 1) for node in nodes if node.kind and not node.scalar)
+
+    def cost(self, size: Size) -> Cost:
+        return cost(self, size)
 
     def viewer(self) -> Viewer:
         return TapViewer(self)

@@ -10,6 +10,7 @@ import numpy as np
 from dspmodel.pipeline.faults import Fault
 from dspmodel.pipeline.faults.catalogue import Catalogue
 from dspmodel.pipeline.faults.layout import output_faults
+from dspmodel.verify.diagnosis.designs import design_faults
 from dspmodel.verify.diagnosis.pattern import likely_lag
 from dspmodel.verify.diagnosis.samples import Record
 from dspmodel.verify.diagnosis.search import Ids, Search
@@ -41,7 +42,13 @@ def records_of(evidence: Sequence[Evidence]) -> list[Record]:
             extra += output_faults("wrong.out", "each wrong tap", wrong, lag)
     catalogues = Catalogue.for_each(each.job.method for each in evidence)
     added = {fault.id: fault for fault in extra}
-    merged = {catalogue: {**catalogue.faults, **added} for catalogue in set(catalogues)}
+    merged = {
+        catalogue: {**catalogue.faults, **added}
+        | {fault.id: fault for fault in design_faults(case.config, case.method)}
+        for catalogue, case in {
+            c: e.case for c, e in zip(catalogues, evidence, strict=True)
+        }.items()
+    }
     return [Record(e, merged[catalogue]) for e, catalogue in zip(evidence, catalogues, strict=True)]
 
 
@@ -158,4 +165,4 @@ def _causes(faults: Mapping[str, Fault], found: Iterable[Ids], count: int) -> It
                 text = f"Equally, {subject}{partner} {result}: these vectors cannot tell which."
             else:
                 text = f"{subject[0].upper()}{subject[1:]}{partner} {result}."
-            yield Cause(id, text)
+            yield Cause(id, text, None if number else faults[id])

@@ -10,6 +10,7 @@ import numpy as np
 
 from dspmodel.fixed import Array
 from dspmodel.frame import Size
+from dspmodel.pipeline.faults import Fault
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.taps import Tap
 from dspmodel.vectors import VectorSet
@@ -123,6 +124,8 @@ class Response:
 class Cause:
     id: str
     text: str
+    fault: Fault | None = field(default=None, repr=False, compare=False)
+    """For those of the first explanation, which together give what the port gave."""
 
 
 Step = Callable[[Job], Response]

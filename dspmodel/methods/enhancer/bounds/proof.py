@@ -78,9 +78,9 @@ class _Analysis:
     def own(self, stage: str) -> Coefficients:
         """Those with the stage's F and R."""
         if stage not in self._own:
-            departs = any(self.settings.stage(stage).declared())
+            settings = self.settings.for_stage(stage)
             self._own[stage] = (
-                Coefficients.design(self.settings.for_stage(stage)) if departs else self.c
+                self.c if settings is self.settings else Coefficients.design(settings)
             )
         return self._own[stage]
 

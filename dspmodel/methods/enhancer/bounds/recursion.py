@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -75,20 +76,16 @@ class Pole:
 
     def describe(self, unit: str) -> Recursion:
         """The dead band is the widest of its passes'."""
-        bands = [self._dead_band(each) for each in self.passes]
+        bands = [
+            [
+                end * each.lsb
+                for end in _dead_band(self.word, self.coef_bits, each.rounding, each.narrowing)
+            ]
+            for each in self.passes
+        ]
         band = (min(low for low, _ in bands), max(high for _, high in bands))
         lags = (1 / self.gain - 1, 1 / self.ideal - 1)
         return Recursion(self.name, self.gain, self.ideal, band, *lags, unit)
-
-    def _dead_band(self, each: Pass) -> tuple[float, float]:
-        def moves(difference: int) -> int:
-            step = round_shift(np.array(difference * self.word), self.coef_bits, each.rounding)
-            return int(round_shift(step, *each.narrowing) if each.narrowing else step)
-
-        reach = 2 << self.coef_bits + (each.narrowing or (0,))[0]
-        differences = range(-reach, reach + 1)
-        low, high = bisect_left(differences, 0, key=moves), bisect_right(differences, 0, key=moves)
-        return differences[low] * each.lsb, differences[high - 1] * each.lsb
 
     def _distance(self, axes: int) -> float:
         """The weight that the quantised kernel has moved: its total variation from the ideal.
@@ -105,3 +102,19 @@ class Pole:
 
         crossing = int(axes * math.log(a / b) / math.log1p((a - b) / (1 - a)))
         return max(abs(tail(a, n) - tail(b, n)) for n in range(crossing, crossing + 3))
+
+
+@lru_cache(maxsize=4096)
+def _dead_band(
+    word: int, coef_bits: int, rounding: Rounding, narrowing: tuple[int, Rounding] | None
+) -> tuple[int, int]:
+    """The least and greatest x - y, in words, that leave the state as it was kept."""
+
+    def moves(difference: int) -> int:
+        step = round_shift(np.array(difference * word), coef_bits, rounding)
+        return int(round_shift(step, *narrowing) if narrowing else step)
+
+    reach = 2 << coef_bits + (narrowing or (0,))[0]
+    differences = range(-reach, reach + 1)
+    low, high = bisect_left(differences, 0, key=moves), bisect_right(differences, 0, key=moves)
+    return differences[low], differences[high - 1]

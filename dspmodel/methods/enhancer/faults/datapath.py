@@ -45,13 +45,22 @@ def _constants(c: Coefficients, settings: EnhancerSettings) -> Iterator[Fault]:
         return tuple(whole(value * 2**c.frac_bits) for value in values)
 
     enhance, frames = settings.enhance, settings.accumulate.frames
-    yield from fault(
+    truncated = fault(
         "truncated",
         "truncating the coefficients in place of rounding them",
         k_lowpass=k(enhance.r),
         k_smooth=k(enhance.smooth_r) or c.k_smooth,
         k_levels=tuple(k(r) for r in settings.segment.r),
         k_accumulate=2**c.coef_bits // frames if frames > 1 else 0,
+    )
+    keys = {
+        "enhance.k": k(enhance.r),
+        "enhance.smooth_k": k(enhance.smooth_r),
+        "segment.k": [k(r) for r in settings.segment.r],
+        "accumulate.k": 2**c.coef_bits // frames * (frames > 1),
+    }
+    yield from (
+        replace(each, settings={key: v for key, v in keys.items() if v}) for each in truncated
     )
     for name, verb, whole in (
         ("truncated", "truncating", int),
