@@ -131,9 +131,10 @@ def _entries(reviewed: Subject, loaded: Sequence[RecordFile]) -> list[Entry]:
     for name, check in CHECKS.items():
         found = [each.entry(config, digests) for each in loaded if each.job == name]
         if name == "verify":
+            records = (each for each in loaded if each.job == name)
             passed = [
                 each
-                for each, entry in zip(loaded, found, strict=False)
+                for each, entry in zip(records, found, strict=True)
                 if entry.section.status == "pass"
             ]
         elif name == "precision":

@@ -166,6 +166,6 @@ def test_the_other_methods_take_stage_keys(method):
     everywhere = run(stages={"*": {"frac_bits": 3, "rounding": "floor"}})
     uniform = run(precision={"frac_bits": 3, "rounding": "floor"})
     assert all(np.array_equal(everywhere[name], uniform[name]) for name in uniform)
-    table = "wedge_table" if method == "contourlet" else "weights"
+    table = "low_table" if method == "contourlet" else "weights"
     coarse, plain = run(tables={table: {"entries": 64}}), run()
     assert not all(np.array_equal(coarse[name], plain[name]) for name in plain)

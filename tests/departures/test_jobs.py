@@ -254,10 +254,11 @@ def test_what_is_called_equivalent_under_a_design_is_never_seen(monkeypatch):
 
 def test_the_search_by_stage_fits_the_words_and_needs_less_memory(cli):
     np.save("frames.npy", NOISE)
-    goal = ["--max-error", 2, "--max-bits", 16, "--size", "640x512", "--hold", "rounding"]
+    goal = ["--max-error", 2, "--max-bits", 16, "--size", "640x512"]
     words = ["budget", "precision", "frames.npy", "--set", "segment.r=[0.9]", *goal]
     assert cli(*words, "--set", "precision.frac_bits=9").status == 1
-    assert cli(*words, "--search", "--per-stage", "-o", "d.toml", "--json", "b.json").status == 0
+    words += ["--search", "--per-stage", "--hold", "rounding"]
+    assert cli(*words, "-o", "d.toml", "--json", "b.json").status == 0
     budget = json.loads(Path("b.json").read_text())
     assert budget["memory_bits"] < 0.9 * budget["search"]["uniform"]["memory_bits"]
     method = build(Config.load("d.toml"))
