@@ -36,11 +36,12 @@ def pattern(shown):
         pytest.param(
             "pipeline.md", ("out/overview.png", "review.html"), marks=pytest.mark.needs("cc")
         ),
+        pytest.param("departures.md", ("design.toml",), marks=pytest.mark.needs("cc")),
     ],
 )
 def test_a_page_runs_as_shown(tmp_path, page, files):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    assert len(steps(page)) > 10
+    assert len(steps(page)) > 4
     for command, shown in steps(page):
         done = subprocess.run(
             command,

@@ -158,7 +158,7 @@ def test_a_sensors_whole_range_keeps_useful_histograms():
 
 @pytest.mark.parametrize("method", ["perona-malik", "adp", "contourlet"])
 def test_the_other_methods_take_stage_keys(method):
-    frame = np.random.default_rng(2).integers(100, 130, (16, 16))
+    frame = np.random.default_rng(2).integers(0, 12, (32, 32)) + 7 * np.arange(32)
 
     def run(**config):
         return next(dspmodel.process(frame, Config(method=method, **config)))

@@ -75,7 +75,12 @@ class StageSearch:
         self._limits = {name: max(start.errors[name], own.errors.get(name, 0)) for name in aside}
         self._stages = list(self._adjustable(start))
 
-        paths = [self._descent(self._at(self._widened(bits))) for bits in _SPARE_BITS]
+        # Where --max-bits lets only some stages widen, the rounding between them may cost more.
+        paths = [
+            self._descent(self._widened(bits, self._stages))
+            or self._descent(self._widened(bits, ()))
+            for bits in _SPARE_BITS
+        ]
         front = sorted(
             min(paths, key=lambda p: p[-1].cost if p else math.inf), key=lambda p: p.cost
         )
@@ -135,8 +140,8 @@ class StageSearch:
         )
         return now
 
-    def _widened(self, bits: int) -> Changes:
-        """With more bits in each stage and in the coefficients, and the plainest rounding."""
+    def _widened(self, bits: int, stages: Sequence[str]) -> _Point | None:
+        """With up to so many more bits in these stages, and in the word lengths that all share."""
         start = self._at({})
         assert start is not None
         changes: dict[str, Any] = {}
@@ -152,10 +157,10 @@ class StageSearch:
 
         for key, now in self._lengths(start):
             widen(key, now)
-        for name in self._stages:
+        for name in stages:
             if (frac := self._frac_bits(start, name)) is not None:
                 widen(f"stages.{name}.frac_bits", frac)
-        return changes
+        return self._at(changes)
 
     def _lengths(self, point: _Point) -> Iterator[tuple[str, int]]:
         """The word lengths that all stages share."""
