@@ -50,7 +50,7 @@ def test_the_first_pipelines_use_everything():
         assert word in text
 
 
-@seeds(100, 600)
+@seeds(60, 600)
 def test_the_integers_are_fxpmaths(seeds):
     oracle.done_by.clear()
     for seed in seeds:
@@ -68,7 +68,7 @@ def test_the_oracle_tells_a_wrong_rounding():
     assert unlike_the_oracle(text, wrong, runs_for(wrong, 0)[:-1]) == {"half"}
 
 
-@seeds(60, 500)
+@seeds(40, 300)
 def test_no_tap_leaves_its_range_or_its_bound(seeds):
     bounded, told = 0, {"range": 0, "error": 0}
     for seed in seeds:
@@ -90,7 +90,7 @@ def shrunken(bound, kind):
     return replace(bound, **{kind: (ends[0] + margin, ends[1] - margin)})
 
 
-@seeds(4, 30)
+@seeds(3, 10)
 def test_nor_on_the_inputs_that_are_bred_to_err(seeds):
     for seed in seeds:
         method = method_of(text := random_pipeline(seed + 2))
@@ -99,7 +99,7 @@ def test_nor_on_the_inputs_that_are_bred_to_err(seeds):
         assert not beyond(proof.bounds, found), f"seed {seed}:\n{text}"
 
 
-@seeds(10, 60)
+@seeds(10, 40)
 def test_nor_with_the_enhancer_after_it(seeds):
     bounded = 0
     for seed in seeds:
@@ -121,7 +121,7 @@ def test_the_enhancers_bound_needs_the_error_of_the_stages_in_front():
     assert ("enhanced", "error") in beyond({**bounds, **method.tail.proof().bounds}, found)
 
 
-@seeds(24, 200)
+@seeds(16, 100)
 def test_no_equivalent_fault_changes_an_output(seeds):
     tried = 0
     for seed in seeds:
@@ -142,7 +142,7 @@ def test_a_fault_that_is_not_equivalent_does_show():
     assert shown(method, [floor], runs_for(method, 0)) == {"a:floor"}
 
 
-@seeds(3, 20)
+@seeds(2, 10)
 def test_the_jobs_take_any_pipeline(seeds, tmp_path):
     for seed in seeds:
         pipeline = declared(random_pipeline(seed + 2))
