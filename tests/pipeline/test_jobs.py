@@ -145,7 +145,6 @@ def test_run_writes_pictures_statistics_and_a_config_that_repeats_it(cli, monkey
     assert np.array_equal(Image.open("../again/centred_0002.png"), centred[2] + 1024)
 
 
-@pytest.mark.needs("ffmpeg")
 @pytest.mark.parametrize("kind", ["mkv", "mp4"])
 def test_run_writes_video(cli, kind):
     assert cli("run", "frames.npy", "-o", "out", *METHOD, "--video", kind).status == 0
