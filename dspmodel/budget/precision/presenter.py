@@ -22,7 +22,7 @@ _FRONT_ROWS = 16
 def present(budget: PrecisionRecord) -> Section:
     proven, goals = budget[PROVEN], budget["goals"]
     if proven is None:
-        bound, gap = "has no proven bound", "No error bound is proven for this method."
+        bound, gap = "has no proven bound", f"The error of {budget['picture']} is only measured."
     else:
         bound = f"provably by {rounded_up(proven)} at most"
         gap = "Differences from a fully floating-point run are only measured."
@@ -69,7 +69,8 @@ def _findings(budget: PrecisionRecord) -> Iterator[str]:
         yield f"No bound on {', '.join(names)}: {why}."
     if worst := budget["worst_input"]:
         share = "" if proven is None else f", {worst['share_of_bound']:.1%} of the bound"
-        yield f"Worst input found: {worst['error']:.4f} {unit}{share}."
+        beaten = " The frames measured above err more." if budget[MEASURED] > worst["error"] else ""
+        yield f"Worst input found: {worst['error']:.4f} {unit}{share}.{beaten}"
     yield f"Estimated cost at {budget['size']}: {_cost(budget)}."
     if search := budget["search"]:
         start, chosen = search["start"], search["chosen"]
