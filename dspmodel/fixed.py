@@ -122,7 +122,7 @@ class Alu:
 
     def at(self, name: str) -> "Alu":
         """The unit for one part of this site."""
-        return Alu(self.rounding, self.hook, self._below(name))
+        return Alu(self.rounding, self.hook, self._below(name), self.narrowing)
 
     def op(self, operation: _Op) -> _Op:
         """The operation to use here. Its site is this one, a dot, and the function's name."""
