@@ -21,7 +21,7 @@ COMMANDS = {
     "run": "enhance frames and list their targets",
     "vectors": "make golden vectors from frames or a suite",
     "verify": "check a port against a vector set, and say why it differs",
-    "scaffold": "write a self-checking bench in SystemVerilog, VHDL or C",
+    "scaffold": "write a self-checking bench in SystemVerilog, VHDL or C, or a DPI scoreboard",
     "qualify": "list the faults that a vector set catches and misses",
     "budget": "count what a config costs in precision, cycles or FPGA resources",
     "report": "write one HTML file for a sign-off review",

@@ -13,6 +13,8 @@ _COMMANDS = {
     "sv": "iverilog -g2012 -s bench -o bench coefficients_pkg.sv YOUR_FILES bench.sv && vvp bench",
     "vhdl": "ghdl -c --std=08 coefficients_pkg.vhd YOUR_FILES bench.vhd -r bench",
     "c": "cc -I. bench.c YOUR_FILES -o bench && ./bench",
+    "dpi": "cc -O2 -c *.c && verilator --binary -o bench dspmodel_pkg.sv YOUR_FILES $PWD/*.o"
+    " && obj_dir/bench",
 }
 
 
@@ -43,6 +45,7 @@ def main(args: argparse.Namespace) -> int:
         simulator=args.simulator,
         flags=args.rtl_flags or "",
     )
-    print(f"Wrote a bench to {args.output}. Run it there, with any tool; for example:")
+    made = "package" if args.language == "dpi" else "bench"
+    print(f"Wrote a {made} to {args.output}. Run it there, with any tool; for example:")
     print(f"  cd {shlex.quote(str(args.output))} && {_COMMANDS[args.language]}")
     return 0

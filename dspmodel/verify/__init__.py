@@ -6,6 +6,16 @@ from dspmodel.verify.ports.c import CPort
 from dspmodel.verify.ports.dumps import Dumps
 from dspmodel.verify.ports.program import ProgramPort
 from dspmodel.verify.ports.rtl import RtlPort
+from dspmodel.verify.scoreboard import Scoreboard
 from dspmodel.verify.verdict import Verdict
 
-__all__ = ["BackendPort", "CPort", "Dumps", "ProgramPort", "RtlPort", "Verdict", "verify_port"]
+__all__ = [
+    "BackendPort",
+    "CPort",
+    "Dumps",
+    "ProgramPort",
+    "RtlPort",
+    "Scoreboard",
+    "Verdict",
+    "verify_port",
+]

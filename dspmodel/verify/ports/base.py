@@ -36,6 +36,8 @@ ProblemKind = Literal[
     "damaged",
     "changed",
 ]
+HUGE = 2**62
+"""Too wide for any tap, and within int64. It stands for the larger words of a very wide port."""
 FAILURES = ("mismatch", "unknown-bits", "too-wide", "short", "long", "shape", "protocol", "overrun")
 
 
@@ -108,6 +110,12 @@ class Words:
         """From integers of any shape, all known."""
         flat = np.asarray(values).astype(np.int64, casting="same_kind").ravel()
         return cls(tap, flat, np.zeros(flat.shape, bool))
+
+    @classmethod
+    def partly_known(cls, tap: str, words: Sequence[int | None], origin: str = "") -> Self:
+        """From integers of any size, with None for each unknown word."""
+        values = np.array([min(max(word or 0, -HUGE), HUGE) for word in words], np.int64)
+        return cls(tap, values, np.array([word is None for word in words], bool), origin)
 
 
 @dataclass(frozen=True)

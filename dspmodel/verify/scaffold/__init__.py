@@ -10,10 +10,11 @@ from dspmodel.vectors.writer import write_constants
 from dspmodel.verify.ports.rtl.design import Files, Sources
 from dspmodel.verify.ports.rtl.wiring import Wiring, WiringLike
 from dspmodel.verify.scaffold.c import write_c_bench
+from dspmodel.verify.scaffold.dpi import write_dpi_package
 from dspmodel.verify.scaffold.hdl import write_hdl_bench
 from dspmodel.verify.scope import Names, Scope
 
-LANGUAGES = ("sv", "vhdl", "c")
+LANGUAGES = ("sv", "vhdl", "c", "dpi")
 
 
 def write_scaffold(
@@ -32,7 +33,8 @@ def write_scaffold(
 ) -> None:
     """Write the bench, its data, the set's coefficients, and empty folders for its dumps.
 
-    `language` is "sv", "vhdl" or "c". The other arguments are as for `verify_port` and `RtlPort`.
+    `language` is "sv", "vhdl" or "c"; or "dpi", for a scoreboard to put in a bench of one's own.
+    The other arguments are as for `verify_port` and `RtlPort`.
     The design's files, `rtl`, are read only for the names and widths of its ports.
     """
     if language not in LANGUAGES:
@@ -40,6 +42,9 @@ def write_scaffold(
     golden, scope = open_vectors(vectors), Scope.of(cases, taps, stage, start)
     selected = scope.select(golden)
     with output_folder(Path(output), "scaffold") as folder:
+        if language == "dpi":
+            write_dpi_package(folder, golden, selected, scope)
+            return
         write_constants(folder, selected[0].method.constants, ["memh"])
         (folder / "data").mkdir()
         for case in selected:

@@ -12,10 +12,10 @@ CAMERA = {
     "segment": {"r": []},
 }
 WINDOW = ["--stage", "window"]
-CORE = ["--tap", "enhanced", "--tap", "mf"]
+
 # Each design's set, its flags, and its wiring.
 PORTS = {
-    "cam_core.sv": ("camera", CORE, (DESIGNS / "cam_wiring.toml").read_text()),
+    "cam_core.sv": ("camera", [], (DESIGNS / "cam_wiring.toml").read_text()),
     "window2.sv": ("camera", WINDOW, "lanes = 2"),
     "window_fifo.sv": ("camera", WINDOW, ""),
     "window_axis.sv": ("two_cases", WINDOW, ""),

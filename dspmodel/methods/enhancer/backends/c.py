@@ -45,6 +45,12 @@ class CBackend(Backend):
         self._config = EnhConfig.of(method)
         self._pictures = [name for name in self.wanted if not method.signals[name].statistic]
 
+    @staticmethod
+    def dpi_sources() -> list[Path]:
+        """The reference, and what joins it to the package of `scaffold --language dpi`."""
+        folder = toolchain.sources("c_reference")
+        return [*library_files(folder), *library_files(folder / "dpi")]
+
     def one_pass(self, stimulus: Signals, last: Signals | None) -> Signals:
         pixels = np.ascontiguousarray(stimulus[INPUT], np.uint16)
         height, width = pixels.shape

@@ -8,11 +8,9 @@ from typing import cast
 
 import numpy as np
 
-from dspmodel.verify.ports.base import Problem, ProblemKind, Response, Words
+from dspmodel.verify.ports.base import HUGE, Problem, ProblemKind, Response, Words
 from dspmodel.verify.ports.rtl.runs import MEASURES, Turn
 
-_HUGE = 2**62
-"""Too wide for any tap, and within int64. It stands for the larger words of a very wide port."""
 _LINE = re.compile(r"(\d+) (?:(begun)|measured (.*)|([a-z-]+)(?: (\d+))?: (.*))\n")
 
 
@@ -79,12 +77,11 @@ def respond(outcomes: Sequence[Outcome]) -> tuple[Response, Outcome | None]:
 def _words(tap: str, text: bytes, pace: str) -> Words:
     lines = text.split(b"\n")[:-1]
     try:
-        values = np.clip(np.array(list(map(int, lines)), np.int64), -_HUGE, _HUGE)
+        values = np.clip(np.array(list(map(int, lines)), np.int64), -HUGE, HUGE)
         return Words(tap, values, np.zeros(len(lines), bool), pace)
     except (ValueError, OverflowError):
         read = [int(line) if line.lstrip(b"-").isdigit() else None for line in lines]
-    values = np.array([min(max(value or 0, -_HUGE), _HUGE) for value in read], np.int64)
-    return Words(tap, values, np.array([value is None for value in read], bool), pace)
+    return Words.partly_known(tap, read, pace)
 
 
 def _completed(start: Words, whole: Words) -> Words:

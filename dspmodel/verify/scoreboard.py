@@ -1,0 +1,151 @@
+"""A scoreboard for the user's own bench in Python, such as one under cocotb."""
+
+import math
+import tempfile
+from collections import deque
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dspmodel.config import Config, ConfigLike, build
+from dspmodel.errors import DspModelError, unknown
+from dspmodel.fixed import Array
+from dspmodel.frame import Size, as_size
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.runner import ModelBackend
+from dspmodel.pipeline.taps import INPUT, Signals
+from dspmodel.vectors import open_vectors
+from dspmodel.vectors.writer import write_set
+from dspmodel.verify.checking import verify_port
+from dspmodel.verify.ports.base import Job, Port, Response, Words
+from dspmodel.verify.scope import Names
+from dspmodel.verify.verdict import Verdict
+
+
+class Scoreboard:
+    """Takes words as they come, for one run from reset, and holds them to the model.
+
+    A frame's words are compared once all its pixels are in. A wrong one raises an AssertionError
+    whose text is the verdict, with its diagnosis.
+    """
+
+    def __init__(
+        self,
+        config: ConfigLike,
+        size: Size | str,
+        taps: Names = (),
+        maps: Mapping[str, ArrayLike] | None = None,
+    ) -> None:
+        """Only `taps` need come out, if any are named. `maps` are calibration maps, by name."""
+        self._config, self._size = Config(config), as_size(size)
+        self._method = method = build(self._config)
+        self._taps = [taps] if isinstance(taps, str) else list(taps)
+        self._maps = {name: np.asarray(words) for name, words in (maps or {}).items()}
+        self._shape = method.signals[INPUT].shape(self._size)
+        self._pixels: list[int] = []
+        self._frames: list[Array] = []
+        self._given: dict[str, list[int | None]] = {tap.name: [] for tap in method.taps}
+        self._expected: dict[str, list[Array]] = {name: [] for name in self._given}
+        self._compared = dict.fromkeys(self._given, 0)
+        for name in self._taps:
+            self._words_of(name)
+        model, self._stimuli = ModelBackend(method), deque[Signals]()
+        results = model.run(iter(self._stimuli.popleft, None))
+        self._results = None if model.reads_ahead else results
+
+    def put_input(self, word: Any) -> None:
+        """The next word that goes in: in raster order, with a colour pixel's planes in turn."""
+        number = self._method.signals[INPUT].format
+        value = _integer(word, number.signed)
+        if value is None or not number.min <= value <= number.max:
+            raise DspModelError(f"the input {word} is not a word of {number}")
+        self._pixels.append(value)
+        if len(self._pixels) < math.prod(self._shape):
+            return
+        self._frames.append(np.reshape(self._pixels, self._shape))
+        self._pixels = []
+        if self._results:
+            self._stimuli.extend(self._case(self._frames[-1:]).stimuli())
+            result = next(self._results)
+            for name, frames in self._expected.items():
+                frames.append(np.ravel(result[name]))
+            for name in self._expected:
+                self._compare(name)
+
+    def put_output(self, tap: str, word: Any) -> None:
+        """The next word of a tap: an integer, or a signal's value, which may have unknown bits."""
+        self._words_of(tap).append(_integer(word, self._method.signals[tap].format.signed))
+        self._compare(tap)
+
+    def finish(self) -> Verdict:
+        """The verdict, if it is a pass. Missing and surplus words raise an AssertionError too."""
+        if self._pixels or not self._frames:
+            raise AssertionError(
+                f"frame {len(self._frames)} has {len(self._pixels)} of its "
+                f"{math.prod(self._shape)} input words"
+            )
+        if not (verdict := self._verdict(self._given, self._frames, self._taps)):
+            raise AssertionError(str(verdict))
+        return verdict
+
+    def _words_of(self, tap: str) -> list[int | None]:
+        if tap not in self._given:
+            raise unknown("tap", tap, self._given)
+        return self._given[tap]
+
+    def _case(self, frames: list[Array]) -> Case:
+        return Case("bench", "What the bench put in.", np.stack(frames), maps=self._maps)
+
+    def _compare(self, tap: str) -> None:
+        """Each frame of the tap that has come out whole."""
+        expected, given = self._expected[tap], self._given[tap]
+        while (frame := self._compared[tap]) < len(expected):
+            size = expected[frame].size
+            if len(given) < (frame + 1) * size or (self._taps and tap not in self._taps):
+                return
+            if given[frame * size : (frame + 1) * size] != expected[frame].tolist():
+                raise AssertionError(str(self._failure(frame + 1)))
+            self._compared[tap] += 1
+
+    def _failure(self, frames: int) -> Verdict:
+        """On the first `frames`, for every tap that has got that far."""
+        counts = {name: frames * words[0].size for name, words in self._expected.items()}
+        given = {n: w[: counts[n]] for n, w in self._given.items() if len(w) >= counts[n] > 0}
+        return self._verdict(given, self._frames[:frames], list(given))
+
+    def _verdict(
+        self, given: Mapping[str, list[int | None]], frames: list[Array], taps: list[str]
+    ) -> Verdict:
+        with tempfile.TemporaryDirectory(prefix="dspmodel-") as scratch:
+            folder = Path(scratch, "vectors")
+            write_set(folder, [(self._config, self._case(frames))])
+            return verify_port(open_vectors(folder, type(self._method)), _Record(given), taps=taps)
+
+
+class _Record(Port):
+    """Words that have already come."""
+
+    runnable = False
+
+    def __init__(self, given: Mapping[str, list[int | None]]) -> None:
+        self._given = given
+
+    def describe(self) -> dict[str, Any]:
+        return {"kind": "scoreboard", "name": "the design", "files": {}}
+
+    def run(self, job: Job) -> Response:
+        return Response([Words.partly_known(tap, w) for tap, w in self._given.items() if w])
+
+
+def _integer(word: Any, signed: bool) -> int | None:
+    """None for a signal's value that has unknown bits."""
+    if isinstance(word, int | np.integer):
+        return int(word)
+    if not hasattr(word, "is_resolvable"):
+        raise DspModelError(f"a word is an integer or a signal's value, not {word!r}")
+    if not word.is_resolvable:
+        return None
+    return int(word.to_signed() if signed and hasattr(word, "to_signed") else word)
