@@ -12,14 +12,17 @@ module enhancer #(
     parameter  int LutFracBits = 2,                // L, 0..min(F, 4)
     parameter  int BinFracBits = 1,                // B, 0..min(F, 4)
     parameter  int Rounding    = enh_pkg::HalfUp,  // 0 half_up, 1 floor, 2 half_even
+    parameter  int WholeBytes  = 0,                // 1 pads each tdata at the top, to whole bytes
     localparam int Width       = 8 + FracBits,
+    localparam int InputData   = WholeBytes != 0 ? (InputBits + 7) / 8 * 8 : InputBits,
+    localparam int StoreData   = WholeBytes != 0 ? (Width + 7) / 8 * 8 : Width,
     localparam int AddrBits    = enh_map_pkg::AddrBits
 ) (
     input logic aclk,
     input logic aresetn,
 
     // Sensor counts. tuser marks the first pixel of a frame, tlast the last of a line.
-    input  logic [InputBits-1:0] s_axis_tdata,
+    input  logic [InputData-1:0] s_axis_tdata,
     input  logic                 s_axis_tvalid,
     output logic                 s_axis_tready,
     input  logic                 s_axis_tuser,
@@ -38,15 +41,15 @@ module enhancer #(
     output logic [8*MaxLevels-1:0] thresholds,
 
     // The frame store: see enh_store_port.
-    output logic             store_fetch,
-    input  logic [Width-1:0] s_axis_store_tdata,
-    input  logic             s_axis_store_tvalid,
-    output logic             s_axis_store_tready,
-    output logic [Width-1:0] m_axis_store_tdata,
-    output logic             m_axis_store_tvalid,
-    input  logic             m_axis_store_tready,
-    output logic             m_axis_store_tuser,
-    output logic             m_axis_store_tlast,
+    output logic                 store_fetch,
+    input  logic [StoreData-1:0] s_axis_store_tdata,
+    input  logic                 s_axis_store_tvalid,
+    output logic                 s_axis_store_tready,
+    output logic [StoreData-1:0] m_axis_store_tdata,
+    output logic                 m_axis_store_tvalid,
+    input  logic                 m_axis_store_tready,
+    output logic                 m_axis_store_tuser,
+    output logic                 m_axis_store_tlast,
 
     // Registers: see docs/rtl-registers.md.
     input  logic [AddrBits-1:0] s_axil_awaddr,
@@ -164,10 +167,13 @@ module enhancer #(
   assign averaging = k_accumulate != '0;
   assign m_axis_tdata[15:11] = '0;
 
+  logic unused_padding;
+  assign unused_padding = ^{s_axis_tdata, s_axis_store_tdata};
+
   enh_fifo #(.Width(InputBits + 2)) u_input (
       .clk_i, .rst_ni,
       .push_i(s_axis_tvalid && s_axis_tready), .room_o(s_axis_tready),
-      .data_i({s_axis_tuser, s_axis_tlast, s_axis_tdata}),
+      .data_i({s_axis_tuser, s_axis_tlast, s_axis_tdata[InputBits-1:0]}),
       .valid_o(arrived_valid), .data_o({arrived_sof, arrived_eol, arrived}), .ready_i(arrived_ready)
   );
 
@@ -222,8 +228,13 @@ module enhancer #(
   );
 
   if (HasAverage != 0) begin : g_store
+    logic [Width-1:0] stored;
+
+    assign m_axis_store_tdata = StoreData'(stored);
+
     enh_store_port #(.Width(Width)) u_store_port (
         .*,
+        .s_axis_store_tdata(s_axis_store_tdata[Width-1:0]), .m_axis_store_tdata(stored),
         .averaging_i(averaging), .has_previous_i(has_previous), .start_i(start),
         .room_o(store_room), .emit_i(emit), .busy_o(storing),
         .previous_o(previous), .sync_i(accumulated_sync), .accumulated_i(accumulated)

@@ -52,3 +52,7 @@ def test_fusesoc_pulls_in_every_source(tmp_path):
     toolchain.run([toolchain.require("fusesoc"), *library, *run], tmp_path)
     pulled = {file.name for file in tmp_path.rglob("*.sv")}
     assert pulled == {file.name for file in host.source_files()}
+
+
+def test_lint_is_clean_with_whole_bytes():
+    assert "%Warning" not in lint("enhancer", {"WholeBytes": 1, "InputBits": 14})

@@ -12,7 +12,10 @@ module perona_malik #(
     parameter  int CoefBits    = 15,
     parameter  int LutFracBits = 2,
     parameter  int Rounding    = enh_pkg::HalfUp,
-    localparam int Width       = 8 + FracBits
+    parameter  int WholeBytes  = 0,  // 1 pads s_axis_tdata at the top, to whole bytes
+    localparam int Width       = 8 + FracBits,
+    localparam int InputData   = WholeBytes != 0 ? (Planes * InputBits + 7) / 8 * 8 :
+                                                   Planes * InputBits
 ) (
     input logic aclk,
     input logic aresetn,
@@ -27,7 +30,7 @@ module perona_malik #(
     input logic [LutFracBits+7:0] weight_index_i,
     input logic [   CoefBits-2:0] weight_i,
 
-    input  logic [Planes*InputBits-1:0] s_axis_tdata,
+    input  logic [       InputData-1:0] s_axis_tdata,
     input  logic                        s_axis_tuser,
     input  logic                        s_axis_tlast,
     input  logic                        s_axis_tvalid,
@@ -40,6 +43,9 @@ module perona_malik #(
     output logic                    m_axis_tvalid,
     input  logic                    m_axis_tready
 );
+
+  logic unused_padding;
+  assign unused_padding = ^s_axis_tdata;
 
   logic clk_i, rst_ni;
   assign clk_i  = aclk;

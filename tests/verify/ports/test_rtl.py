@@ -189,6 +189,18 @@ def test_our_own_design_is_set_up_over_its_bus(rtl, live_case):
     assert rtl(live_case, *words).verdict == "pass"
 
 
+def test_our_own_design_in_whole_bytes(rtl, make_set):
+    """The pin reaches the padding, which a port of 14 bits would not have."""
+    config = {"statistics": "previous", "input": {"bits": 14, "black": 700, "white": 4700}}
+    words = ["--rtl", *source_files(), "--top", "enhancer", "--wiring", DESIGNS / "enhancer.toml"]
+    words += ["--param", "InputBits=14", "--pin", "input=s_axis_tdata[13:0]", "--no-stalls"]
+    words += ["--tie", "s_axis_tdata[15:14]=3"]
+    vectors = make_set(config, counts=(700, 4700), only=(1, 3, 4))
+    assert "has only 14 bits" in rtl(vectors, *words).text
+    done = rtl(vectors, *words, "--param", "WholeBytes=1")
+    assert done.verdict == "pass"
+
+
 @pytest.mark.needs("ghdl")
 def test_vhdl(rtl, one_case, tmp_path):
     words = [one_case, "--rtl", VHDL, *LOWPASS, "--no-stalls", "--param"]
