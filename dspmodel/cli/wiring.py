@@ -18,7 +18,9 @@ def add_scope_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGr
     return group
 
 
-def add_wiring_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+def add_wiring_arguments(
+    parser: argparse.ArgumentParser, stalls: bool = True
+) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("RTL", "Flags win over the wiring file, and may be repeated.")
     group.add_argument("--top", metavar="NAME", help="the module or entity")
     group.add_argument("--wiring", metavar="FILE", type=Path, help="pins and timing, in TOML")
@@ -28,7 +30,9 @@ def add_wiring_arguments(parser: argparse.ArgumentParser) -> argparse._ArgumentG
         ("--param", "NAME=VALUE", "DEPTH=16, or 'WIDTH={width}'"),
     ):
         group.add_argument(flag, metavar=form, action="append", help=f"such as {example}")
-    group.add_argument("--no-stalls", action="store_true", help="run at full rate only")
+    parser.set_defaults(no_stalls=False)
+    if stalls:
+        group.add_argument("--no-stalls", action="store_true", help="run at full rate only")
     return group
 
 

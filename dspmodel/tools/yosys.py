@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dspmodel.errors import DspModelError
 from dspmodel.tools import toolchain
-from dspmodel.tools.simulators import Design
+from dspmodel.tools.simulators import Design, Ports, Terminal
 from dspmodel.tools.toolchain import version
 
 RESOURCES = ("luts", "flip_flops", "block_rams", "multipliers")
@@ -50,29 +51,63 @@ FAMILIES = {
 }
 
 
-def synthesise(design: Design, family: str, keep: Sequence[str] = ()) -> Path:
+def synthesise(
+    design: Design, family: str, keep: Sequence[str] = (), beside: Sequence[Path] = ()
+) -> Path:
     """The design's netlist in JSON, from the cache if it is there.
 
     It is flat but for the instances in `keep`, each a Yosys selection such as `*parent/u_child`.
+    The files `beside` are those that it includes, or reads into memories.
     """
-    parameters = "".join(f" -chparam {name} {value}" for name, value in design.parameters.items())
-    script = [
-        f"read_verilog -sv -defer {' '.join(file.name for file in design.files)}",
-        f"hierarchy -top {design.top}{parameters}",
+    steps = [
         *(f"setattr -set keep_hierarchy 1 {instance}" for instance in keep),
         f"{FAMILIES[family].command} -top {design.top}",
         "hierarchy -purge_lib",
-        f"write_json {NETLIST}",
+    ]
+    return _netlist(family, design, steps, beside)
+
+
+def ports(design: Design, beside: Sequence[Path] = ()) -> Ports:
+    modules = json.loads(_netlist("ports", design, ["proc"], beside).read_bytes())["modules"]
+    top = next(module for module in modules.values() if "top" in module["attributes"])
+    found = top["ports"].items()
+    return {
+        n: Terminal(p["direction"], len(p["bits"])) for n, p in found if p["direction"] != "inout"
+    }
+
+
+def _netlist(kind: str, design: Design, steps: Sequence[str], beside: Sequence[Path]) -> Path:
+    """Yosys's own reader comes first. Slang's takes more SystemVerilog, where Yosys has it."""
+    names, parameters = " ".join(file.name for file in design.files), design.parameters.items()
+    for name, value in parameters:
+        if re.search(r"[\s;#]", str(value)):
+            raise DspModelError(f"parameter {name}: Yosys cannot be given a space, ';' or '#'")
+    own = [
+        f"read_verilog -sv -defer {names}",
+        f"hierarchy -top {design.top}" + "".join(f" -chparam {k} {v}" for k, v in parameters),
+    ]
+    slang = [
+        f"read_slang --best-effort-hierarchy --top {design.top} {names}"
+        + "".join(f" -G{k}={v}" for k, v in parameters),
+        f"hierarchy -top {design.top}",
     ]
 
     def build(out: Path) -> None:
         # Bare file names keep the user's paths out of the script, and out of the netlist.
-        for file in design.files:
+        for file in (*design.files, *beside):
             shutil.copy(file, out)
-        toolchain.run([toolchain.require("yosys"), "-q", "-p", "; ".join(script)], out)
+        failures = []
+        for reading in (own, slang):
+            script = "; ".join([*reading, *steps, f"write_json {NETLIST}"])
+            try:
+                toolchain.run([toolchain.require("yosys"), "-q", "-p", script], out)
+                return
+            except DspModelError as error:
+                failures.append(str(error))
+        raise DspModelError("\nWith read_slang, ".join(failures))
 
-    key = [version("yosys"), script, *design.files]
-    return toolchain.cached(f"{family}-{design.top}", key, build) / NETLIST
+    key = [version("yosys"), own, steps, *design.files, *beside]
+    return toolchain.cached(f"{kind}-{design.top}", key, build) / NETLIST
 
 
 def count(netlist: Path, family: str) -> dict[tuple[str, ...], Counter[str]]:

@@ -5,9 +5,10 @@ import math
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from dspmodel.budget import hardware
+from dspmodel.budget.fpga.own import OwnCore
 from dspmodel.budget.fpga.record import Family, FpgaRecord
 from dspmodel.config import Config, ConfigLike, build
 from dspmodel.errors import DspModelError, unknown
@@ -17,6 +18,9 @@ from dspmodel.pipeline.runner import refuse_departures
 from dspmodel.stream import Source, Stream
 from dspmodel.tools import nextpnr, yosys
 from dspmodel.tools.toolchain import version
+from dspmodel.verify.ports.process import fresh_folder
+from dspmodel.verify.ports.rtl.design import Files, Sources
+from dspmodel.verify.ports.rtl.wiring import Wiring, WiringLike
 
 log = logging.getLogger(__name__)
 
@@ -27,11 +31,15 @@ DEFAULT_PART = "LFE5U-45F-8"
 class Core(Protocol):
     """A method's smallest design for a frame size: `core(method, size)` of its back end."""
 
-    parameters: dict[str, int]
+    parameters: dict[str, Any]
+    lanes: int
+    """Pixels a clock."""
     blanking: int
-    """The most clocks that a frame takes beyond one for each pixel."""
-    latency: int
-    """Clocks from a pixel entering to its result leaving."""
+    """The most clocks that a frame takes beyond one for each beat."""
+
+    @property
+    def latency(self) -> int | None:
+        """Clocks from a pixel entering to its result leaving, if that is known."""
 
     def netlist(self, family: str) -> Path:
         """Synthesised, with its stages' instances kept whole."""
@@ -49,11 +57,15 @@ def budget_fpga(
     part: str = DEFAULT_PART,
     route: bool = True,
     raw: RawLayout | None = None,
+    rtl: Files = (),
+    top: str | None = None,
+    wiring: WiringLike | list[WiringLike] = None,
 ) -> FpgaRecord:
     """Synthesise the smallest core for this config and size, and route it on an ECP5 `part`.
 
     `frames` only settle the input's depth, and the size if that is not given. Rates are for one
     pass a frame, with the previous frame's statistics. docs/rtl.md lists the result's keys.
+    With `rtl`, the figures are for the module `top` of those files, wired as for `RtlPort`.
     """
     _check(fps, part, route)
     stream = None if frames is None else Stream(frames, config, raw)
@@ -61,9 +73,23 @@ def budget_fpga(
     size = as_size(size or (stream.size if stream else DEFAULT_SIZE))
     method = build(config)
     refuse_departures(method, "our RTL")
+    wired = Wiring.load(*(wiring if isinstance(wiring, list) else [wiring]))
+    if rtl:
+        if not top:
+            raise DspModelError("--rtl needs --top NAME, the module to synthesise")
+        with fresh_folder() as folder:
+            own = OwnCore(Sources(rtl, top, None, ""), wired, method, size, folder)
+            return {**_budget(own, config, size, fps, part, route), "port": own.port}
+    if top or wired != Wiring():
+        raise DspModelError("--top and the wiring are only for --rtl")
     if not (design := hardware(method, "fpga")):
-        raise DspModelError(f"{method.name} has no RTL that is set up for synthesis")
-    core: Core = design(method, size)
+        raise DspModelError(f"{method.name} has no RTL that is set up for synthesis; see --rtl")
+    return _budget(design(method, size), config, size, fps, part, route)
+
+
+def _budget(
+    core: Core, config: Config, size: Size, fps: float | None, part: str, route: bool
+) -> FpgaRecord:
     tools = {"yosys": version("yosys").split()[1], "nextpnr": nextpnr.version() if route else None}
     available = nextpnr.PARTS[part].available
 
@@ -76,7 +102,7 @@ def budget_fpga(
         if route and not problems:
             routed = nextpnr.place_and_route(core.netlist("ecp5"), part)
 
-    clocks = size.width * size.height + core.blanking
+    clocks = size.width * size.height // core.lanes + core.blanking
     needed = fps and fps * clocks / 1e6
     if routed and needed and needed > routed.fmax_mhz:
         problems.append(
@@ -98,7 +124,7 @@ def budget_fpga(
         "blanking_clocks": core.blanking,
         "latency_clocks": core.latency,
         "fps": routed.fmax_mhz * 1e6 / clocks if routed else None,
-        "latency_us": core.latency / routed.fmax_mhz if routed else None,
+        "latency_us": core.latency / routed.fmax_mhz if routed and core.latency else None,
         "wanted_fps": fps,
         "needed_mhz": needed,
         "fits": not problems,

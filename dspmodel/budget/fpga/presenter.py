@@ -1,5 +1,6 @@
 """An FPGA budget in words and tables."""
 
+import shlex
 from collections.abc import Iterator
 
 from dspmodel.budget.fpga.record import Family, FpgaRecord
@@ -22,12 +23,17 @@ def present(budget: FpgaRecord) -> Section:
     unrouted = "The Xilinx figures are not routed." if clock else "It was not routed."
     versions = ", ".join(map(" ".join, tools.items()))
     no_route = "nextpnr" not in tools
+    own = budget.get("port")
+    whose = f"your {own['name']}" if own else f"dspmodel's {budget['config']['method']} core"
+    command = command_line("budget fpga", size=size, part=part, fps=fps, no_route=no_route)
+    if own:
+        command += " " + shlex.join(["--rtl", *own["files"], "--top", own["name"]])
     return Section(
-        f"{part}, {size}",
+        f"{whose}, {part}, {size}" if own else f"{part}, {size}",
         goal_status(budget["problems"], fps),
         f"{used}; {speed}" + (f"; goal: {fps:g} frames a second" if fps else ""),
         details=[
-            f"The {budget['config']['method']} for {size} ({versions})",
+            f"The figures are for {whose} at {size} ({versions})",
             ", ".join(f"{name}={value}" for name, value in budget["parameters"].items()),
             _table(f"Lattice ECP5 {part}", budget["ecp5"]),
             _table("Xilinx 7-series", budget["xilinx7"]),
@@ -35,20 +41,25 @@ def present(budget: FpgaRecord) -> Section:
         findings=list(_timing(budget)),
         gaps=[unrouted, "The figures are the tools'; nothing ran on a board."],
         closing=closing,
-        command=command_line("budget fpga", size=size, part=part, fps=fps, no_route=no_route),
+        command=command,
         versions=tools,
     )
 
 
 def _timing(budget: FpgaRecord) -> Iterator[str]:
+    basis = "one pass, with the previous frame's statistics"
     yield (
         f"A frame takes {budget['clocks_per_frame']:,} clocks, of which "
-        f"{budget['blanking_clocks']} are blanking: one pass, with the previous frame's statistics."
+        f"{budget['blanking_clocks']} are blanking: "
+        f"{'as the wiring declares' if 'port' in budget else basis}."
     )
     if path := budget["critical_path"]:
         yield f"Routed clock: {budget['fmax_mhz']:.2f} MHz"
         yield f"Critical path: from {path['from']} to {path['to']}"
         yield f"Frame rate: {budget['fps']:,.1f} a second"
+    if budget["latency_clocks"] is None:
+        yield "Latency is not known from synthesis: `verify --rtl` measures it."
+        return
     time = f", {budget['latency_us']:.2f} us" if path else ""
     yield f"Latency: {budget['latency_clocks']} clocks{time}"
 

@@ -15,8 +15,10 @@ class Family(TypedDict):
 class FpgaRecord(TypedDict):
     budget: Literal["fpga"]
     config: dict[str, Any]
+    port: NotRequired[dict[str, Any]]
+    """Only for the user's own design."""
     size: str
-    parameters: dict[str, int]
+    parameters: dict[str, Any]
     tools: dict[str, str | None]
     part: str
     ecp5: Family
@@ -25,7 +27,7 @@ class FpgaRecord(TypedDict):
     critical_path: dict[str, str] | None
     clocks_per_frame: int
     blanking_clocks: int
-    latency_clocks: int
+    latency_clocks: int | None
     fps: float | None
     latency_us: float | None
     wanted_fps: float | None

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from dspmodel import budget_fpga
+from dspmodel import DspModelError, budget_fpga
 from dspmodel.tools import nextpnr, yosys
 from dspmodel.tools.simulators import Design
 
@@ -119,3 +119,43 @@ def test_720p60_routes_on_the_45f(config):
     budget = budget_fpga(config=config, size="1280x720", fps=60)
     assert budget["fmax_mhz"] >= 74.25
     assert (budget["part"], budget["fits"]) == ("LFE5U-45F-8", True)
+
+
+def test_a_users_design_gets_the_same_figures(cli, known, tmp_path, routed_at_50_mhz):
+    (tmp_path / "wiring.toml").write_text("lanes = 2\nline_gap = 4\nframe_gap = 100")
+    flags = ["--top", "known", "--param", "Bits=9", "--wiring", tmp_path / "wiring.toml"]
+    flags += ["--size", "64x10", "--fps", "30", "--json", tmp_path / "own.json"]
+    done = cli("budget", "fpga", "--rtl", *known.files, *flags)
+    assert (done.status, "The figures are for your known" in done.out) == (0, True), done.err
+    record = json.loads((tmp_path / "own.json").read_text())
+    assert list(record["port"]["files"]) == [str(known.files[0])]
+    assert record["clocks_per_frame"] == 32 * 10 + 9 * 4 + 100
+    for family in yosys.FAMILIES:
+        stages = record[family]["stages"]
+        assert (stages["known"]["flip_flops"], stages["known"]["multipliers"]) == (9, 0)
+        assert (stages["u_part"]["block_rams"], stages["u_part"]["multipliers"]) == (1, 1)
+
+
+def test_a_users_design_is_given_its_coefficients(tmp_path):
+    (tmp_path / "a gain; b.sv").write_text(
+        "module gain (input logic pclk, input logic [10:0] a, output logic [15:0] b, c);\n"
+        "  import coefficients_pkg::*;\n"
+        "  logic [15:0] words[0:2040];\n"
+        '  initial $readmemh("table1.memh", words);\n'
+        "  always_ff @(posedge pclk) begin b <= words[a]; c <= 16'(K_LOWPASS) + 16'(a); end\n"
+        "endmodule\n"
+    )
+    own = {"rtl": tmp_path / "a gain; b.sv", "top": "gain", "route": False}
+    with pytest.raises(DspModelError, match="--pin clock=PORT"):
+        budget_fpga(**own)
+    total = budget_fpga(**own, wiring={"pins": {"clock": "pclk"}})["ecp5"]["total"]
+    assert total["block_rams"] == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [("--top known", "only for --rtl"), ("--rtl {}", "needs --top"), ("--rtl {} --top no", "no")],
+)
+def test_a_users_design_must_be_named(cli, known, flags, message):
+    done = cli("budget", "fpga", "--no-route", *flags.format(known.files[0]).split())
+    assert (done.status, message in done.err) == (2, True)

@@ -20,6 +20,8 @@ _OTHERS = {"datapath": "alignment", "enhancer": "control"}
 
 
 class Core:
+    lanes = 1
+
     def __init__(self, method: Method, size: Size) -> None:
         self.parameters = host.parameters(method, size)
         self.blanking, self.latency = host.blanking(method), host.LATENCY
