@@ -14,7 +14,7 @@ from dspmodel.tools.simulators import Design, Ports, verilog_literal
 from dspmodel.verify.ports import process
 from dspmodel.verify.ports.base import Job
 from dspmodel.verify.ports.rtl.design import Sources
-from dspmodel.verify.ports.rtl.plan import facts
+from dspmodel.verify.ports.rtl.roles import facts
 from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, meanings
 
 _INSTANCE = "u_design"

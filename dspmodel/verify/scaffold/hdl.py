@@ -11,8 +11,10 @@ from dspmodel.verify.ports.base import Job
 from dspmodel.verify.ports.rtl import runs
 from dspmodel.verify.ports.rtl.bench import Bench, Expectation
 from dspmodel.verify.ports.rtl.compatibility import incompatibility
+from dspmodel.verify.ports.rtl.connection import connect
 from dspmodel.verify.ports.rtl.design import Sources
-from dspmodel.verify.ports.rtl.plan import Plan, Signal, connect, facts, role
+from dspmodel.verify.ports.rtl.plan import Plan, Signal
+from dspmodel.verify.ports.rtl.roles import facts, role
 from dspmodel.verify.ports.rtl.wiring import Wiring, check_top
 from dspmodel.verify.scope import Scope
 

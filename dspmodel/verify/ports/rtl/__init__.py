@@ -22,7 +22,8 @@ from dspmodel.verify.ports.rtl.bench import FOLDER, LAST_WORD, Bench
 from dspmodel.verify.ports.rtl.compatibility import incompatibility, unloaded_statistics
 from dspmodel.verify.ports.rtl.design import Files, Sources
 from dspmodel.verify.ports.rtl.outcome import Outcome, read_outcomes, respond
-from dspmodel.verify.ports.rtl.plan import WIDTH, Pacing, Plan, facts, input_pins, output_pins
+from dspmodel.verify.ports.rtl.plan import WIDTH, Pacing, Plan, input_pins, output_pins
+from dspmodel.verify.ports.rtl.roles import facts
 from dspmodel.verify.ports.rtl.runs import Run, Turn
 from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, WiringLike
 

@@ -8,7 +8,8 @@ from dspmodel.config import flatten
 from dspmodel.frame import as_size
 from dspmodel.vectors import VectorSet
 from dspmodel.verify.ports.base import Job, upstream
-from dspmodel.verify.ports.rtl.plan import Plan, driven, fits, role
+from dspmodel.verify.ports.rtl.plan import Plan, driven, fits
+from dspmodel.verify.ports.rtl.roles import role
 from dspmodel.verify.ports.rtl.wiring import Wiring
 
 

@@ -14,7 +14,8 @@ from dspmodel.vectors.writer import write_constants
 from dspmodel.verify.ports import process
 from dspmodel.verify.ports.base import Job
 from dspmodel.verify.ports.rtl.bench import SUFFIXES, Bench
-from dspmodel.verify.ports.rtl.plan import Plan, connect, input_pins
+from dspmodel.verify.ports.rtl.connection import connect
+from dspmodel.verify.ports.rtl.plan import Plan, input_pins
 from dspmodel.verify.ports.rtl.wiring import Pin, Wiring, check_top
 
 Files = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
