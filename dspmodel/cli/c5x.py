@@ -121,7 +121,9 @@ def _asm(args: argparse.Namespace) -> int:
     with ExitStack() as stack:
         for path, content in outputs:
             if path:
-                stack.enter_context(output_file(path)).write_bytes(content)
+                stack.enter_context(output_file(path, "build of the assembler")).write_bytes(
+                    content
+                )
     for space, path in ((Space.PROGRAM, args.output), (Space.DATA, args.data)):
         words = program.words(space)
         if words and path:
@@ -139,7 +141,7 @@ def _disasm(args: argparse.Namespace) -> int:
     ]
     source = "".join(f"{line}\n" for line in lines)
     if args.output:
-        with output_file(args.output) as scratch:
+        with output_file(args.output, "disassembly") as scratch:
             scratch.write_text(source, encoding="utf-8")
     else:
         sys.stdout.write(source)

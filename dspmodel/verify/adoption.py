@@ -46,7 +46,7 @@ def adopt(
                 words[name] += old[name].size
 
     config = _declaring(_as_given(vectors), faults, by_keys)
-    with output_file(path) as scratch:
+    with output_file(path, "file of departures") as scratch:
         scratch.write_text(to_toml(config, path.parent), encoding="utf-8")
     return {
         "path": str(path),

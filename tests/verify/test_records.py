@@ -11,7 +11,7 @@ import pytest
 import dspmodel
 from dspmodel import DspModelError
 from dspmodel.report import job
-from dspmodel.verify import CPort, ProgramPort
+from dspmodel.verify import BackendPort, CPort, ProgramPort
 from dspmodel.verify.ports.process import with_includes
 
 SHARPEN = Path(__file__).parents[2] / "examples/sharpen/sharpen.py"
@@ -208,6 +208,20 @@ def test_an_edited_manifest_is_damage(verify, project, dumps_of, config, change,
     assert message in done.text
     with pytest.raises(DspModelError, match=message):
         port_rows(vectors="set")
+
+
+def test_a_closed_set_keeps_the_cases_that_closed_it(tmp_path):
+    config = {"method": "perona-malik", "diffuse.iterations": 1}
+    dspmodel.make_vectors(tmp_path, config=config, suite="signoff", size="6x5").check()
+    edit_manifest(tmp_path, drop_last_case)
+    with pytest.raises(DspModelError, match="sealed"):
+        dspmodel.open_vectors(tmp_path).check()
+
+
+@pytest.mark.parametrize("options", [{"max_size": "2x1"}, {"frames": [[1, 2]], "suite": "smoke"}])
+def test_a_set_as_it_was_made_is_whole(tmp_path, options):
+    vectors = dspmodel.make_vectors(tmp_path, config={"method": "adp"}, **options)
+    assert dspmodel.verify_port(vectors, BackendPort("model"))
 
 
 def test_a_copy_of_the_set_is_remarked_on(verify, project, dumps_of):
