@@ -140,8 +140,9 @@ def _entries(reviewed: Subject, loaded: Sequence[RecordFile]) -> list[Entry]:
         elif name == "precision":
             budgets = (each.record for each in loaded if each.job == name)
             found = [
-                with_tolerance(entry, budget, passed)
+                row
                 for entry, budget in zip(found, budgets, strict=True)
+                for row in with_tolerance(entry, budget, passed)
             ]
         applies = name not in ("cycles", "fpga") or hardware(build(reviewed.config), name)
         if not found and check.absent and applies:

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dspmodel.budget.precision.goals import PROVEN
-from dspmodel.presentation import rounded_up
+from dspmodel.presentation import Section, rounded_up
 from dspmodel.report.records import Entry, Record, RecordFile
 from dspmodel.verify.scope import EVERY_PICTURE
 
 
-def with_tolerance(entry: Entry, budget: Record, passes: Sequence[RecordFile]) -> Entry:
-    """The budget's entry, with the largest tolerance on its picture added to its bound."""
+def with_tolerance(entry: Entry, budget: Record, passes: Sequence[RecordFile]) -> list[Entry]:
+    """The budget's entry; and after a tolerance, another with that added to its bound."""
     picture, section = budget["picture"], entry.section
     allowed = (each.record["tolerance"] for each in passes)
     words = max((each.get(picture, each.get(EVERY_PICTURE, 0)) for each in allowed), default=0)
     if not words or section.status == "unrelated":
-        return entry
+        return [entry]
     (number,) = (tap["format"] for tap in budget["taps"] if tap["name"] == picture)
     tolerance, proven = words / 2 ** int(number.partition(".")[2]), budget[PROVEN]
     unit = budget.get("unit", "grey levels")
@@ -33,15 +33,9 @@ def with_tolerance(entry: Entry, budget: Record, passes: Sequence[RecordFile]) -
     ]
     findings = [line.replace("Proven:", "Proven of the model alone:") for line in section.findings]
     gap = "A tolerance was checked on the vectors alone: on other inputs that port may err more."
-    section = replace(
-        section,
-        status="fail" if missed else "measured" if section.status == "pass" else section.status,
-        summary=summary,
-        findings=findings,
-        gaps=[*section.gaps, gap],
-        closing=[
-            *(line.replace("Goal met:", "Goal met by the model:") for line in section.closing),
-            *missed,
-        ],
+    closing = [line.replace("Goal met:", "Goal met by the model:") for line in section.closing]
+    own = replace(
+        section, summary=f"in the model, {section.summary}", findings=findings, closing=closing
     )
-    return replace(entry, section=section)
+    ported = Section("", "fail" if missed else "measured", summary, gaps=[gap], closing=missed)
+    return [replace(entry, section=own), Entry(f"{entry.title}, with a tolerance", ported)]

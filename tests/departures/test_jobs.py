@@ -231,7 +231,7 @@ def test_a_tolerance_is_added_to_the_reports_bound():
     )
     budget = dspmodel.budget_precision(NOISE, max_error=1.5)
     rows = dspmodel.write_report("r.html", vectors="v", records=[verdict.to_dict(), budget])
-    (row,) = (row for row in rows if row["check"] == "Precision")
+    (row,) = (row for row in rows if row["check"] == "Precision, with a tolerance")
     assert "the bound is 2.2674" in row["summary"]
     assert "1.267" not in row["summary"]
     assert row["status"] == "fail"
