@@ -124,6 +124,11 @@ class Alu:
         """The unit for one part of this site."""
         return Alu(self.rounding, self.hook, self._below(name), self.narrowing)
 
+    @property
+    def unhooked(self) -> "Alu":
+        """The same arithmetic, with no fault and no watcher."""
+        return Alu(self.rounding, narrowing=self.narrowing)
+
     def op(self, operation: _Op) -> _Op:
         """The operation to use here. Its site is this one, a dot, and the function's name."""
         return cast(_Op, self.hook(self._below(operation.__name__), operation))

@@ -151,6 +151,8 @@ class Method(ABC):
         return [
             f"{key} = {len(value)} words of its own"
             if key.endswith(".words")
+            else ", ".join(value)
+            if key == "departures"
             else f"{key} = {json.dumps(value)}"
             for key, value in self.settings.declared()
         ]

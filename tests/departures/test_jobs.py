@@ -142,7 +142,7 @@ def test_every_fault_can_be_declared_or_says_why_not():
             "stages.lowpass.state_frac_bits = 4",
             True,
         ),
-        (("bin > thresholds[n]", "bin >= thresholds[n]"), "departures = ", True),
+        (("bin > thresholds[n]", "bin >= thresholds[n]"), "levels.*:greater_equal", True),
         (
             (
                 "TABLE_REACH + clamp(round_shift(difference, 5)",
@@ -237,13 +237,15 @@ def test_a_tolerance_is_added_to_the_reports_bound():
     assert row["status"] == "fail"
 
 
-def test_what_is_called_equivalent_under_a_design_is_never_seen(monkeypatch):
-    design = {
-        **DESIGN,
-        "segment.r": [0.9],
-        "stages.activity_0.frac_bits": 3,
-        "stages.e2.frac_bits": 9,
-    }
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {**DESIGN, "stages.activity_0.frac_bits": 3, "stages.e2.frac_bits": 9},
+        {"stages.lowpass.state_frac_bits": 0, "tables.table1.entries": 64, "enhance.k": 900},
+    ],
+)
+def test_what_is_called_equivalent_under_a_design_is_never_seen(monkeypatch, keys):
+    design = {**keys, "segment.r": [0.9]}
     frames = np.concatenate([NOISE, 255 * (NOISE > 130), 255 * (NOISE > 165)])
     vectors = dspmodel.make_vectors("v", frames, design)
     equivalent = dspmodel.qualify(vectors).equivalent

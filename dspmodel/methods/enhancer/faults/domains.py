@@ -4,7 +4,8 @@ A domain may hold more than can occur, and never less. It rests on the fact that
 between its two samples, so that every filtered sample stays in 0..255 * 2^F.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -26,12 +27,15 @@ from dspmodel.pipeline.faults.domains import word_domain
 if TYPE_CHECKING:
     from dspmodel.methods.enhancer import Enhancer
 
+Slack = Callable[..., int]
+
+_TO_DETAIL = ("window", "accumulated", "row_lowpass", "lowpass", "detail")
 _MOST_FRAC_BITS = 11
 """With more, a sample has too many values to try them all."""
 
 
 def declarations(method: "Enhancer") -> Iterator[Declaration]:
-    c, slack = method.coefficients, _slack(method)
+    c, slack = method.coefficients, partial(_slack, method)
     yield window_domain(c.window, method.settings.input.bits)
     yield word_domain("levels", 0, len(c.k_levels))
     if c.frac_bits <= _MOST_FRAC_BITS:
@@ -47,14 +51,19 @@ def declarations(method: "Enhancer") -> Iterator[Declaration]:
             yield Fault(pattern, "", equivalent="there are no levels, so the map is all 0")
 
 
-def _slack(method: "Enhancer") -> int:
-    """What departures add to a bound on a filter's result, in last places; 0 if there are none.
+def _slack(method: "Enhancer", *stages: str) -> int:
+    """What departures add to a bound on a filter's result, in last places.
+
+    It is 0 if these stages keep to the contract's formats and roundings. A declared coefficient
+    or table is in the bound itself.
 
     A result has been through eight passes at most. Each may bring its input to another format,
     narrow its state and round: three errors of under the coarsest last place, over its gain.
     """
     c, settings = method.coefficients, method.settings
-    if not any(settings.declared()):
+    others = {tap.name for tap in method.taps} - set(stages)
+    by_id = any(re.split("[.:]", id)[0] not in others for id in settings.departures)
+    if not by_id and not any(any(settings.stage(name).declared()) for name in stages):
         return 0
     slowest = min(filter(None, (c.k_lowpass, c.k_smooth, *c.k_levels)))
     return (8 * 3 << c.frac_bits - settings.fewest_frac_bits << c.coef_bits) // slowest + 1
@@ -65,7 +74,7 @@ def bin_sites(level: str) -> list[str]:
     return [f"{tap}.{level}.{operation}" for tap in taps for operation in operations]
 
 
-def _steps(c: Coefficients, slack: int) -> Iterator[Domain]:
+def _steps(c: Coefficients, slack: Slack) -> Iterator[Domain]:
     """The product and its rounding depend only on x - y."""
     top = 255 << c.frac_bits
     sites = {"accumulated": c.k_accumulate, "row_lowpass": c.k_lowpass, "lowpass": c.k_lowpass}
@@ -77,11 +86,11 @@ def _steps(c: Coefficients, slack: int) -> Iterator[Domain]:
     def run(site: str, alu: Alu) -> Array:
         differences = np.arange(-top, top + 1)
         if site.endswith("spread.columns"):  # its state is the activity itself
-            differences = differences[
-                max(top - slack - greatest_activity(sites[site], c.coef_bits, c.frac_bits), 0) :
-            ]
+            bound = greatest_activity(sites[site], c.coef_bits, c.frac_bits)
+            differences = differences[max(top - slack(site.partition(".")[0]) - bound, 0) :]
         elif site == "detail.columns":
-            differences = differences[abs(differences) <= greatest_smoothing_step(c) + slack]
+            bound = greatest_smoothing_step(c) + slack(*_TO_DETAIL)
+            differences = differences[abs(differences) <= bound]
         return Filter(sites[site], c.coef_bits).step(alu.at(site))(0 * differences, differences)
 
     def states(site: str, alu: Alu) -> Array:
@@ -93,9 +102,10 @@ def _steps(c: Coefficients, slack: int) -> Iterator[Domain]:
         yield Domain([f"{site}.state.*"], "every state of a filter", partial(states, site))
 
 
-def _enhancement(c: Coefficients, slack: int) -> Iterator[Domain]:
+def _enhancement(c: Coefficients, slack: Slack) -> Iterator[Domain]:
     top, path, zero = 255 << c.frac_bits, Datapath(c), np.zeros((), np.int64)
-    detail = min(greatest_detail(c) + slack, top + (1 << c.frac_bits if slack else 1))
+    more = slack(*_TO_DETAIL, "e2")
+    detail = min(greatest_detail(c) + more, top + (1 << c.frac_bits if more else 1))
 
     def halves(alu: Alu) -> Array:
         return alu.at("detail.halve").floor(np.arange(-top, top + 1), 1)
@@ -111,13 +121,14 @@ def _enhancement(c: Coefficients, slack: int) -> Iterator[Domain]:
         right, d = Alu(c.rounding), np.arange(-top, top + 1)
         low, high = (e1(right) + np.clip(end - d, 0, top) for end in (0, top))
         sums = np.arange(low.min() + e2(right).min(), high.max() + e2(right).max() + 1)
-        if slack:  # the terms are other stages', and may be any words of their tables
+        if slack("e1", "e2", "enhanced"):  # the terms may be any words of other stages' tables
             sums = np.arange(-512 << c.frac_bits, 768 << c.frac_bits)
         return path.enhanced(alu.at("enhanced"), zero, sums, zero)
 
     def greys(alu: Alu) -> Array:
         counts = np.arange(c.window.black, c.window.white + 1)
-        x = np.arange(top + 1) if c.k_accumulate or slack else c.window(Alu(c.rounding), counts)
+        any_word = c.k_accumulate or slack("window", "accumulated", "mf")
+        x = np.arange(top + 1) if any_word else c.window(Alu(c.rounding), counts)
         return alu.at("mf").floor(x, path.mf_shift)
 
     yield Domain(["detail.halve.*"], "every difference of two samples", halves)
@@ -128,9 +139,10 @@ def _enhancement(c: Coefficients, slack: int) -> Iterator[Domain]:
     yield Domain(["mf.round_shift"], "every value of x", greys)
 
 
-def _bins(c: Coefficients, level: int, slack: int, alu: Alu) -> Array:
+def _bins(c: Coefficients, level: int, slack: Slack, alu: Alu) -> Array:
+    more = slack(f"activity_{level}", "thresholds", "levels")
     bound = min(
-        greatest_activity(c.k_levels[level], c.coef_bits, c.frac_bits) + slack, 255 << c.frac_bits
+        greatest_activity(c.k_levels[level], c.coef_bits, c.frac_bits) + more, 255 << c.frac_bits
     )
     activity = alu.at(f"activity_{level}").op(word)(np.arange(bound + 1))
     taps = ("levels", "thresholds")

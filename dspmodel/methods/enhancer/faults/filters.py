@@ -196,7 +196,7 @@ def _orders(c: Coefficients) -> Iterator[Declaration]:
     def columns_first(at: Site, alu: Alu, rows: Array) -> Array:
         x = at.signal("accumulated")
         main = Site(Filter(c.k_lowpass, c.coef_bits).lowpass)
-        return at.right(alu, rows) if x is None else crosswise(main, Alu(alu.rounding), x)
+        return at.right(alu, rows) if x is None else crosswise(main, alu.unhooked, x)
 
     text, others = "filtering columns before rows", dict.fromkeys(_whole_filters(c), crosswise)
     yield FaultModel("order", text + " {where}", ["*.lowpass"], crosswise, "rows")
@@ -249,7 +249,7 @@ def _shared_lines(c: Coefficients) -> Iterator[Fault]:
     """Levels whose first filters keep the row above in the same memory."""
 
     def shared(at: Site, alu: Alu, x: Array, levels: Sequence[int], turn: int) -> Array:
-        filters, plain = [Filter(c.k_levels[n], c.coef_bits) for n in levels], Alu(alu.rounding)
+        filters, plain = [Filter(c.k_levels[n], c.coef_bits) for n in levels], alu.unhooked
         rows, steps = [f.rows(plain, x) for f in filters], [f.step(plain) for f in filters]
         state = rows[-1][0]
         for line in range(1, len(x)):
