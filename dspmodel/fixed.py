@@ -64,7 +64,8 @@ def round_shift(value: Array, shift: int, rounding: Rounding) -> Array:
         return value >> shift
     half = 1 << (shift - 1)
     if rounding == "half_up":
-        return cast(Array, (value + half) >> shift)
+        rounded: Array = (value + half) >> shift
+        return rounded
     if rounding == "half_even":
         return cast(Array, (value + (half - 1) + ((value >> shift) & 1)) >> shift)
     above, below = (half, half - 1) if rounding == "half_away" else (0, 2 * half - 1)

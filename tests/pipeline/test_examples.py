@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from dspmodel import Config, make_vectors, qualify
+from golden_vectors.sets import drawn_only
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -53,8 +54,10 @@ def test_it_is_under_40_lines(name):
 
 
 @pytest.mark.parametrize("name", ported())
-def test_its_port_passes_signoff(cli, vectors, name):
-    status, out, _ = cli("verify", vectors(name, "signoff"), *flags(EXAMPLES / name / PORTS[name]))
+def test_its_port_passes_signoff(cli, tmp_path, name):
+    with drawn_only():
+        drawn = make_vectors(tmp_path, None, {"method": pipeline(name)}, suite="signoff")
+    status, out, _ = cli("verify", drawn.path, *flags(EXAMPLES / name / PORTS[name]))
     assert (status, out.splitlines()[-1][:4]) == (0, "PASS"), out
 
 

@@ -21,7 +21,7 @@ from dspmodel.pipeline.method import Case, Method
 from dspmodel.pipeline.noise import integers
 
 SUITE = "signoff"
-_FOR_CASES, _FOR_TABLES, _FOR_FAULTS = 12_000_000_000, 2_000_000_000, 12_000_000_000
+_FOR_CASES, _FOR_TABLES, _FOR_FAULTS = 24_000_000_000, 5_000_000_000, 40_000_000_000
 """The most work spent on replaying faults on the drawn cases, and on each search."""
 _ROOM = 3_000_000
 """The most pixels that each search adds to a set."""
@@ -69,10 +69,9 @@ def close(
 
     search = Search(ledger, list(palettes.values()), sizes)
     for table in ledger.tables:
-        ledger.room = _ROOM // len(ledger.tables)
-        search.entries(table, work.done + _FOR_TABLES // len(ledger.tables))
-    ledger.room = _ROOM
-    search.faults(_small_cases(palettes, size), work.done + _FOR_FAULTS)
+        shares = len(ledger.tables)
+        search.entries(table, ledger.allow(_FOR_TABLES // shares, _ROOM // shares))
+    search.faults(_small_cases(palettes, size), ledger.allow(_FOR_FAULTS, _ROOM))
     tally = ledger.tally
     return Closure(
         ledger.cases,

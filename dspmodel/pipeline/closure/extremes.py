@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dspmodel.fixed import Array
 from dspmodel.frame import Size
 from dspmodel.pipeline.closure.trials import Palette, Trial
 from dspmodel.pipeline.faults import Sizes
@@ -30,7 +31,7 @@ def extremes(palette: Palette, sizes: Sizes, large: Size) -> Iterator[tuple[str,
         yield "full_counts", purpose, palette.of_greys(_full_counts(large, top))
 
 
-def _full_counts(size: Size, top: int) -> np.ndarray:
+def _full_counts(size: Size, top: int) -> Array:
     """Enough like pixels to set a count's top bit, then others that win if that bit is lost."""
     pixels = size.height * size.width
     alike = max(1 << max((pixels - 1).bit_length() - 1, 0), pixels - pixels // 8)

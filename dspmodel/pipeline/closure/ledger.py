@@ -12,6 +12,11 @@ from dspmodel.pipeline.faults.tally import Tally
 from dspmodel.pipeline.method import Case, Method
 from dspmodel.pipeline.taps import INPUT
 
+_LEAST_CASE = 15_000
+"""The pixels that a case counts as, however small, since each has its own files and reset."""
+_FRUITLESS = 10_000_000_000
+"""The work without a find after which a search gives up."""
+
 
 @dataclass
 class Ledger:
@@ -22,13 +27,20 @@ class Ledger:
     work: Work
     room: int = 0
     """How many more pixels a search may add."""
+    last_find: int = 0
+    """The work done when a case was last added, or a search began."""
     cases: list[Case] = field(default_factory=list)
+
+    def allow(self, work: int, room: int) -> int:
+        """Begin a search, and give the count of work at which it must end."""
+        self.room, self.last_find = room, self.work.done
+        return self.work.done + work
 
     def has_room(self) -> bool:
         return self.room > 0
 
     def may_go_on(self, until: int) -> bool:
-        return self.has_room() and self.work.done < until
+        return self.has_room() and self.work.done < min(until, self.last_find + _FRUITLESS)
 
     def count_entries(self, run: Run) -> None:
         for table in self.tables:
@@ -43,6 +55,7 @@ class Ledger:
         maps = {signal: words[0] for signal, words in self.trial(run).items() if signal != INPUT}
         frames = list(run.inputs[INPUT])
         self.cases.append(Case(name, purpose, frames, self.changes[run.method], maps))
-        self.room -= run.frames * run.size.height * run.size.width
+        self.room -= max(run.frames * run.size.height * run.size.width, _LEAST_CASE)
         self.tally.credit(name, faults)
         self.count_entries(run)
+        self.last_find = self.work.done

@@ -19,9 +19,9 @@ from dspmodel.pipeline.faults.showing import Run, Work
 from dspmodel.pipeline.noise import integers
 from dspmodel.pipeline.taps import INPUT
 
-_PARENTS, _BROOD, _GENERATIONS, _SUGGESTIONS = 16, 16, 60, 4
-_PATIENCE = 12
-"""Generations without a fitter patch, after which breeding ends."""
+_PARENTS, _BROOD, _GENERATIONS, _SUGGESTIONS = 16, 16, 200, 4
+_PATIENCE, _NEAR, _PATIENCE_WHEN_NEAR = 10, 64, 60
+"""Generations without a fitter patch after which breeding ends, far from the trigger and near."""
 _IN_OUTPUT_STAGE = 1 << 20
 """The fitness of each result that differs in the stage of a required picture."""
 
@@ -64,29 +64,38 @@ class Patches:
                 if fitness[each] >= _IN_OUTPUT_STAGE:
                     yield self.palette.with_maps(patches[None, ..., each])
             record, idle = max(record, fitness.max()), (idle + 1) * (fitness.max() <= record)
-            if idle > _PATIENCE * (1 + (record > 0)):
+            if idle > (_PATIENCE_WHEN_NEAR if trigger and record > -_NEAR else _PATIENCE):
                 return
             parents = patches[..., order[:_PARENTS]]
             children = self._varied(f"{seed}/{generation}", np.tile(parents, _BROOD))
             patches = np.concatenate([children, parents], axis=-1)
 
     def _drawn(self, seed: str, count: int) -> Array:
-        """Black and white rows or columns, about a level of each patch's own."""
+        """Two-valued rows or columns, or rows or columns of any grey, each about its own level."""
         low, high = self.palette.black, self.palette.white
-        rows, columns = (
-            integers(f"{seed}/{n}", (side, count), 0, 1) for n, side in enumerate(self.size)
-        )
-        white = np.where(np.arange(count) % 2, rows[:, None], columns[None])
+        greys = (1, 16)[pick(f"{seed}/greys", 0, 1)]
+        white = self._lines(seed, count, 0, greys)
         swing = (high - low) >> pick(f"{seed}/swing", 0, 5) // 2
         level = low + integers(f"{seed}/level", (count,), 0, high - low - swing)
-        return self._varied(seed, level + swing * white)
+        return self._varied(seed, level + swing * white // greys)
+
+    def _lines(self, seed: str, count: int, low: int, high: int) -> Array:
+        """A number for each row of every other patch, and for each column of the rest."""
+        rows, columns = (
+            integers(f"{seed}/{n}", (side, count), low, high) for n, side in enumerate(self.size)
+        )
+        return np.where(np.arange(count) % 2, rows[:, None], columns[None])
 
     def _varied(self, seed: str, patches: Array) -> Array:
-        """Each with a few pixels moved, by much or by little."""
+        """Each with a few pixels moved, and some with a whole line, by much or by little."""
         low, high = self.palette.black, self.palette.white
         draw = integers(f"{seed}/where", patches.shape, 0, 9 * 12 - 1)
         moved = np.flatnonzero(draw < 9)
-        patches = patches.copy()
+        count = patches.shape[-1]
+        steps = integers(f"{seed}/line", (count,), low - high, high - low) >> np.arange(count) % 5
+        patches = patches + steps * (
+            self._lines(f"{seed}/lines", count, 0, 2 * max(self.size)) == 0
+        )
         patches.flat[moved] += (
             integers(seed, moved.shape, low - high, high - low) >> draw.flat[moved]
         )

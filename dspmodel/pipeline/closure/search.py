@@ -1,6 +1,7 @@
 """The search for cases that read what a set has not read, and show what it has not shown."""
 
 import itertools
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -28,7 +29,9 @@ _SMALL_TRIALS, _SMALL_SIDE = 12, 9
 """In each round, and their longest side."""
 _GENERATIONS, _ATTEMPTS = 16, 6
 _TILES = (12, 8, 16)
-_PATIENCE = 28
+_CHOICES = 24
+"""The most trials from which one is chosen to fill a much larger frame."""
+_PATIENCE = 128
 """Trials in a row that add no entry, after which the search of a table ends."""
 _ROUNDS = 200
 _PATCHES = (Size(7, 7), Size(21, 2), Size(2, 21), Size(10, 10))
@@ -47,19 +50,15 @@ class Search:
     def entries(self, table: Table, until: int) -> None:
         """Add cases until each entry meets its goals, or none is found that adds to them."""
         idle, size = 0, self._arena(_TABLE_ARENA)
-        for number in itertools.count():
+        whole = self._fit(size)
+        choices = min(math.prod(whole) // math.prod(size), _CHOICES)
+        for first in itertools.count(0, choices):
             if not table.wanted.any() or idle > _PATIENCE or not self.ledger.may_go_on(until):
                 return
-            seed, palette = (
-                f"{table.name}/{number}",
-                self.palettes[pick(str(number), 0, len(self.palettes) - 1)],
-            )
-            trial = palette.trial(seed, number, size, palette.depth)
-            trial = grown(
-                self._toward_entries(palette, seed, trial, table), self._fit(size), "wrap"
-            )
-            run, idle = self._run(palette, trial), idle + 1
-            if table.news(run).any():
+            bred = (self._toward_entries(table, first + each, size) for each in range(choices))
+            count, palette, trial = max(bred, key=lambda each: each[0])
+            run, idle = self._run(palette, grown(trial, whole, "wrap")), idle + choices
+            if count and table.news(run).any():
                 purpose = f"Found by search, to read more of {table.name}"
                 purpose += " where an error would show." if table.traced else "."
                 self.ledger.add(f"{table.name}_entries", purpose, run, faults=[])
@@ -151,14 +150,20 @@ class Search:
                         break
         return True
 
-    def _toward_entries(self, palette: Palette, seed: str, trial: Trial, table: Table) -> Trial:
-        """Tiles that meet a new goal stay; the others copy those that read nearest to one."""
-        best, most = trial, -1
+    def _toward_entries(self, table: Table, number: int, size: Size) -> tuple[int, Palette, Trial]:
+        """The trial that meets most new goals, and how many.
+
+        Tiles that meet one stay, and the others copy those that read nearest to one.
+        """
+        seed = f"{table.name}/{number}"
+        palette = self.palettes[-(pick(seed, 0, 3) > 0)]
+        best = trial = palette.trial(seed, number, size, palette.depth)
+        most, nearest, idle = 0, 0, 0
         wanted = np.flatnonzero(table.wanted.any(0))
         distance = np.abs(
             np.arange(len(table.reachable))[:, None] - wanted[:: 1 + len(wanted) // 512]
         ).min(1)
-        for generation in range(_GENERATIONS):
+        for generation in range(2 * _GENERATIONS):
             run = self._run(palette, trial)
             kept, merit, count = np.zeros(run.size, bool), np.zeros(run.size, np.int64), 0
             for goal, read, good in table.meets(run, run.frames - 1):
@@ -167,15 +172,17 @@ class Search:
                 count += len(firsts)
                 if read.shape[-2:] == run.size:
                     kept.flat[firsts % kept.size] = True
-                    near = good * ((1 << 16) // (1 + distance[read]) ** 2)
+                    near = good * ((1 << 24) // (1 + distance[read]) ** 2)
                     merit += near.reshape(-1, *run.size).max(0)
+            idle = 0 if count > most or merit.max() > nearest else idle + 1
+            nearest = max(nearest, merit.max())
             if count > most:
                 best, most = trial, count
-            if count > kept.size // 16 or not merit.any() or (generation > 3 and not most):
+            if count > kept.size // 16 or not merit.any() or idle > 2 + 4 * bool(most):
                 break
             merit = merit * (2 * merit > merit.max())
             trial = offspring(palette, f"{seed}/{generation}", trial, merit, 8, kept)
-        return best
+        return most, palette, best
 
     def _small(self, palette: Palette, seed: str, number: int) -> Trial:
         """One pixel can move the statistics of such a frame."""

@@ -17,7 +17,7 @@ from dspmodel.pipeline.taps import INPUT
 
 _CORNER = 32
 """The side of the part of a large frame on which a fault is tried first."""
-_PER_LINE, _PER_CALL = 100, 2000
+_PER_LINE, _PER_CALL = 100, 4000
 """What an operation costs beyond its pixels, in pixels."""
 
 
@@ -50,6 +50,8 @@ class Run(Replay):
         super().__init__(method, size, {**inputs, **resets}, faults, golden)
         self._lags |= {tap.name: tap.lag for tap in free}
         self.work = work
+        self.shared: dict[object, Array] = golden.shared if isinstance(golden, Run) else {}
+        """Stages with wrong operations, which a fault of one tap and one of many have alike."""
         self.cost = inputs[INPUT][0].size + _PER_LINE * sum(size) + _PER_CALL
 
     @classmethod
@@ -92,6 +94,22 @@ class Run(Replay):
         last = {tap: self.value(tap, frame - 1)} if signal.frame_store and frame else None
         run_stage(self.method, signal, feeds, last, watch)
         return found
+
+    def _stage(self, name: str, frame: int) -> Array:
+        tap, golden = self.method.signals[name], self._golden
+        wrong = tuple((s, *each) for s, each in self._wrong.items() if stage_of(s) == name)
+        if (
+            not (golden and wrong)
+            or self.cost > 2 * LARGE
+            or tap.frame_store
+            or name in self._wrong
+            or any(fault.needs != "operands" for fault in self.faults)
+            or any(self.value(feed, frame) is not golden.value(feed, frame) for feed in tap.feeds)
+        ):
+            return super()._stage(name, frame)
+        if (frame, wrong) not in self.shared:
+            self.shared[frame, wrong] = super()._stage(name, frame)
+        return self.shared[frame, wrong]
 
     def _hook(self, frame: int, site: str, operation: Operation) -> Operation:
         self.work.done += self.cost
@@ -148,6 +166,7 @@ class Showing:
             replay.forget(frame)
             replay.forget(frame - 1)
         self.frame += 1
+        run.shared.clear()
         run.release(frame - 1, frame)
         return list(found.values())
 

@@ -40,6 +40,7 @@ def declarations(method: "Enhancer") -> Iterator[Declaration]:
     yield word_domain("levels", 0, len(c.k_levels))
     if c.frac_bits <= _MOST_FRAC_BITS:
         yield from _steps(c, slack)
+        yield from () if slack else _average(c)
         yield from _enhancement(c, slack)
         for n in range(len(c.k_levels)):
             patterns = [f"activity_{n}.word", *bin_sites(str(n))]
@@ -67,6 +68,18 @@ def _slack(method: "Enhancer", *stages: str) -> int:
         return 0
     slowest = min(filter(None, (c.k_lowpass, c.k_smooth, *c.k_levels)))
     return (8 * 3 << c.frac_bits - settings.fewest_frac_bits << c.coef_bits) // slowest + 1
+
+
+def _average(c: Coefficients) -> Iterator[Domain]:
+    """A window that passes 8-bit greys as they are has few enough values to meet every state."""
+
+    def run(alu: Alu) -> Array:
+        states, greys = np.arange((255 << c.frac_bits) + 1), np.arange(256)[:, None]
+        step = Filter(c.k_accumulate, c.coef_bits).step(alu.at("accumulated"))
+        return step(states, greys << c.frac_bits)
+
+    if c.k_accumulate and (c.window.black, c.window.white) == (0, 255) and c.frac_bits <= 7:
+        yield Domain(["accumulated.step"], "every grey with every state", run)
 
 
 def bin_sites(level: str) -> list[str]:

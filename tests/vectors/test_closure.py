@@ -1,0 +1,206 @@
+"""Closed sign-off sets: what they catch, what they read, and what they say of the rest."""
+
+import json
+
+import numpy as np
+import pytest
+
+from dspmodel import make_vectors, open_vectors, qualify
+from dspmodel.config import build
+from dspmodel.fixed import wrap
+from dspmodel.frame import Size
+from dspmodel.pipeline.faults import Fault, Sizes
+from dspmodel.pipeline.faults.catalogue import Catalogue
+from dspmodel.pipeline.faults.replay import UNDEFINED
+from dspmodel.pipeline.faults.showing import Run, Work, differs, shown
+from dspmodel.pipeline.method import Case
+from dspmodel.pipeline.noise import integers
+from dspmodel.pipeline.runner import ModelBackend
+from tests.strategies import random_config
+
+CAMERA = {
+    "statistics": "previous",
+    "input": {"bits": 14, "black": 700, "white": 4700},
+    "segment": {"r": []},
+}
+PLAIN = {"preset": "plain", "statistics": "previous"}
+slow = pytest.mark.slow
+
+
+def closed(folder, config, **sizes):
+    return make_vectors(folder, None, config, suite="signoff", formats="npy", **sizes)
+
+
+def runs_of(vectors):
+    for case in vectors.cases:
+        stimulus = {tap.name: case.load(tap.name) for tap in case.method.stimulus}
+        yield case.name, Run(case.method, stimulus, Work())
+
+
+@pytest.fixture(scope="module")
+def camera(tmp_path_factory):
+    return closed(tmp_path_factory.mktemp("camera"), CAMERA, max_size="640x512")
+
+
+@pytest.mark.parametrize(
+    ("config", "size"),
+    [
+        ({**PLAIN, "segment.r": [0.9]}, "16x12"),
+        pytest.param(PLAIN, None, marks=slow),
+        pytest.param(
+            {**CAMERA, "input": {"bits": 14, "black": 2630, "white": 3240}, "segment": {}},
+            "160x120",
+            marks=slow,
+        ),
+    ],
+)
+def test_no_fault_is_left_open(tmp_path, monkeypatch, config, size):
+    monkeypatch.setattr("dspmodel.pipeline.closure._FOR_TABLES", 0)
+    vectors = closed(tmp_path, config, size=size)
+    found = qualify(vectors)
+    assert found.survived == ()
+    assert (vectors.manifest.closure.open, vectors.manifest.closure.caught) == (
+        {},
+        len(found.caught),
+    )
+    assert size is None or {str(case.size) for case in vectors.cases} == {size}
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        {**CAMERA, "stages.lowpass.rounding": "floor"},
+        pytest.param({**CAMERA, "departures": ["e1:floor"]}, marks=slow),
+        *(pytest.param(random_config(seed), marks=slow) for seed in range(50)),
+    ],
+)
+def test_every_survivor_is_listed_as_open(tmp_path, monkeypatch, config):
+    monkeypatch.setattr("dspmodel.pipeline.closure.ledger._FRUITLESS", 300_000_000)
+    monkeypatch.setattr("dspmodel.pipeline.closure._FOR_TABLES", 100_000_000)
+    width, height = integers(str(config), (2,), 4, 24)
+    vectors = closed(tmp_path, config, size=f"{width}x{height}")
+    found = qualify(vectors)
+    assert found.caught
+    assert set(found.survived) <= set(vectors.manifest.closure.open)
+
+
+def test_the_suites_own_cases_come_first_and_the_bytes_do_not_vary(tmp_path):
+    config = {"method": "perona-malik", "diffuse.iterations": 1}
+    first, second = (closed(tmp_path / name, config) for name in "ab")
+    assert first.manifest == second.manifest
+    drawn = list(build(config).suite("signoff", None))
+    assert len(first.cases) > len(drawn)
+    for case, made in zip(drawn, first.cases, strict=False):
+        assert (made.name, made.load("input").tolist()) == (
+            case.name,
+            np.array(case.frames).tolist(),
+        )
+
+
+def first_512(at, x, step):
+    """A line memory whose address has 9 bits."""
+    y = x.copy()
+    for line in range(1, len(y)):
+        y[line] = step(y[line - 1][np.arange(x.shape[1]) % 512], y[line])
+    return y
+
+
+def needle(at, y, x, k):
+    return at.right(y, x, k=k) + 256 * ((x - y == 12345) & (y & 1))
+
+
+@pytest.mark.parametrize(
+    ("site", "wrong", "case"),
+    [
+        ("lowpass.recurse", first_512, "large_noise"),
+        ("row_lowpass.step", needle, "large_noise"),
+        ("mf.histogram", lambda at, bins: wrap(at.right(bins), 18, signed=False), "full_counts"),
+        ("mf_in", lambda at, mf: mf if at.frame % 256 else 0 * mf + 128, "long_run"),
+    ],
+)
+def test_a_mistake_of_size_in_no_catalogue_shows(camera, site, wrong, case):
+    runs, fault = dict(runs_of(camera)), Fault("mistake", "", {site: wrong})
+    assert shown(runs[case], [fault])
+    assert not shown(runs["noise"], [fault])
+
+
+@pytest.mark.parametrize(("tap", "table"), [("e1", "table1"), ("e2", "table2")])
+def test_any_one_entry_that_is_two_greys_out_shows(camera, tap, table):
+    (use,) = (each for each in camera.manifest.closure.tables if each.name == table)
+    assert use.shown == use.reachable > 1700
+    runs = [run for name, run in runs_of(camera) if run.size.width < 640]
+    first = (use.entries - use.reachable) // 2
+    for entry in (first, first + use.reachable - 1, *integers(tap, (6,), first, 2040 - first)):
+        for error in (-256, 256):
+            errors = error * (np.arange(use.entries) == entry)
+            sites = {f"{tap}.lookup": lambda at, words, q, e=errors: at.right(words + e, q)}
+            assert any(shown(run, [Fault("entry", "", sites)]) for run in runs[::-1]), entry
+
+
+def test_no_case_outgrows_the_largest_size(camera, cli, tmp_path):
+    assert max(case.size.height for case in camera.cases) == 512
+    assert max(case.size.width for case in camera.cases) == 640
+    assert "--max-size 640x512" in camera.manifest.command
+    np.save(tmp_path / "wide.npy", np.zeros((2, 9), np.uint8))
+    for words, message in (
+        (["--size", "4x4"], "not both"),
+        ([tmp_path / "wide.npy"], "its frames are 9x2, but --max-size is 8x8"),
+    ):
+        outcome = cli("vectors", *words, "-o", tmp_path / "set", "--max-size", "8x8")
+        assert (outcome.status, message in outcome.err) == (2, True)
+
+
+def test_a_fault_is_out_of_reach_only_at_a_size_that_cannot_show_it():
+    catalogue = Catalogue(build(CAMERA))
+    for id, small, large in (
+        ("mf:counter_16", Size(255, 257), Size(256, 256)),
+        ("mf:counter_16_signed", Size(151, 217), Size(128, 256)),
+        ("mf:sum_16", Size(1, 257), Size(1, 258)),
+    ):
+        assert catalogue.beyond(id, Sizes.declared(None, small))
+        assert not catalogue.beyond(id, Sizes.declared(None, large))
+        assert not catalogue.beyond(id, Sizes.declared(None, None))
+    whites = ({"input": np.full((1, *size), 4700)} for size in (small, large))
+    runs = (Run(catalogue.method, white, Work()) for white in whites)
+    assert [bool(shown(run, [catalogue.faults[id]])) for run in runs] == [False, True]
+
+
+def test_what_is_open_is_repeated_by_vectors_the_verdict_and_the_report(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("dspmodel.pipeline.closure._ROOM", 0)
+    vectors, record, report = (tmp_path / name for name in ("set", "verify.json", "report.html"))
+    flags = "--suite signoff --size 3x2 --set segment.r=[] --set statistics=same"
+    made = cli("vectors", "-o", vectors, *flags.split())
+    checked = cli("verify", vectors, "--backend", "model", "--json", record)
+    assert cli("report", vectors, record, "-o", report).err == ""
+    left = open_vectors(vectors).manifest.closure.open
+    assert set(left) == set(qualify(vectors).survived)
+    assert json.loads(record.read_text())["coverage"]["open"] == left
+    for text in (made.out, checked.out, report.read_text()):
+        assert f"any of {len(left)} open faults would pass" in text
+        assert next(iter(left)) in text
+        assert "up to 3x2, and up to 260 frames from reset" in text
+        assert "that may be in reach are not read" in text
+
+
+@pytest.mark.parametrize(
+    "config", [{"accumulate.frames": 3, "segment.r": [0.9]}, {"method": "adp"}]
+)
+def test_the_short_cuts_show_just_what_a_plain_replay_does(config):
+    method = build(config)
+    case = Case("noise", "", list(integers("short cuts", (2, 66, 64), 90, 170)))
+    run, faults = Run.of(method, case, Work()), list(Catalogue(method).faults.values())[::5]
+    required = [tap.name for tap in method.taps if tap.required]
+    for frame, signals in enumerate(ModelBackend(method).run(case.stimuli())):
+        assert all(np.array_equal(run.value(name, frame), signals[name]) for name in signals)
+
+    def shows(fault):
+        run.shared.clear()
+        replay = run.with_faults([fault])
+        try:
+            return any(differs(run, replay, frame, required) for frame in range(2))
+        except UNDEFINED:
+            return False
+
+    quick = {fault.id for fault in shown(run, faults)}
+    assert quick == {fault.id for fault in faults if shows(fault)}
+    assert 0 < len(quick) < len(faults)
