@@ -85,7 +85,8 @@ def _timing(figures: Mapping[str, float]) -> Iterator[str]:
         )
     if waited := figures.get("waited"):
         yield (
-            f"The bench also waited for each frame to come out, for up to {waited:,} clocks: "
+            f"The bench also waited for each frame to come out, for up to {waited:,} "
+            f"clock{'s' * (waited > 1)}: "
             "a source that cannot wait must add those to its blanking."
         )
 

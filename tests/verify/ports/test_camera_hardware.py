@@ -203,16 +203,31 @@ def test_state_that_reset_misses_is_named_as_the_cause(verify, port):
     assert [cause["id"] for cause in causes] == ["reset"]
 
 
-def test_one_instance_runs_every_case(verify, port):
+def test_one_instance_runs_every_case(verify, bench, port):
     """The counter is never reset, and neither case alone takes it to its limit."""
     count = "int seen = 0; always @(posedge clk) seen <= seen + int'(in_valid);"
     edits = {
         "  for (genvar": f"{count} for (genvar",
         "<= r > 32640 ?": "<= seen > 160 ? 0 : r > 32640 ?",
     }
-    vectors, _, flags = port("window2.sv", edits)
+    vectors, source, flags = port("window2.sv", edits)
     assert verify(vectors, *flags, "--case", "moving").verdict == "pass"
     assert verify(vectors, *flags).cases == {"small": "pass", "moving": "fail"}
+    source.write_text(source.read_text().replace("160", "60"))
+    assert "reset does not restore" in bench("sv", vectors, source, *flags)
+
+
+@pytest.mark.parametrize("stop", ["$finish", '$error("too short")'])
+def test_a_case_that_crashes_does_not_take_the_others_with_it(verify, port, stop):
+    """Only the first case has lines of 4 pixels, which are 2 beats."""
+    check = f"""int run = 0;
+      always @(posedge clk) begin
+        run <= in_valid ? run + 1 : 0;
+        if (rst_n && !in_valid && run == 2) {stop};
+      end"""
+    edits = {"  for (genvar": f"{check} for (genvar"}
+    vectors, _, flags = port("window2.sv", edits, "lanes = 2\nline_gap = 1\nstalls = false")
+    assert verify(vectors, *flags).cases == {"small": "incomplete", "moving": "pass"}
 
 
 def test_a_design_with_no_reset_is_checked_and_that_is_said(verify, port):

@@ -220,23 +220,27 @@ class RtlPort(Port):
         return replace(response, notes=notes)
 
     def _play(self, first: _Case, turns: Sequence[Turn]) -> list[Outcome]:
-        """A design with no reset starts afresh for each run, as does any design after a crash."""
-        outcomes = list[Outcome]()
-        while turns:
-            batch = turns if first.bench.plan.resets else turns[:1]
-            played = self._simulate(first, batch)
-            if played[-1].measures and len({turn.case for turn in batch}) > 1 and _crashed(played):
-                # The design reported an error and went on. Each case alone shows whose it is.
-                alone = (list(own) for _, own in groupby(batch, lambda turn: turn.case))
-                each = [outcome for own in alone for outcome in self._simulate(first, own)]
-                played = each if _crashed(each) else played
-            outcomes += played
-            last = played[-1]
-            if last.problems:
-                turns = [turn for turn in turns if turn.case > last.turn.case]
-            else:
-                turns = turns[len(batch) :]
-        return outcomes
+        """On one instance, if all goes well. A design with no reset starts afresh for each run."""
+        cases = [list(own) for _, own in groupby(turns, lambda turn: turn.case)]
+        if not first.bench.plan.resets:
+            return [outcome for own in cases for outcome in self._play_afresh(first, own)]
+        played = self._simulate(first, turns)
+        last = played[-1]
+        if len(cases) == 1 or (last.measures and not _crashed(played)):
+            return played
+        if last.measures:  # it reported an error and went on: each case alone may show whose it is
+            alone = [outcome for own in cases for outcome in self._simulate(first, own)]
+            if _crashed(alone):
+                return alone
+        rest = (own for own in cases if own[0].case > last.turn.case)
+        return played + [outcome for own in rest for outcome in self._simulate(first, own)]
+
+    def _play_afresh(self, first: _Case, turns: Sequence[Turn]) -> Iterator[Outcome]:
+        for turn in turns:
+            (outcome,) = self._simulate(first, [turn])
+            yield outcome
+            if outcome.problems:
+                return
 
     def _simulate(
         self, case: _Case, turns: Sequence[Turn], waveform: Path | None = None
