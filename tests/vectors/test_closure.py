@@ -204,3 +204,10 @@ def test_the_short_cuts_show_just_what_a_plain_replay_does(config):
     quick = {fault.id for fault in shown(run, faults)}
     assert quick == {fault.id for fault in faults if shows(fault)}
     assert 0 < len(quick) < len(faults)
+
+
+def test_two_roundings_in_the_average_are_argued_only_where_they_are_exact():
+    for frames, is_exact in ((4, True), (3, False)):
+        catalogue = Catalogue(build({"accumulate.frames": frames, "segment.r": []}))
+        fault = catalogue.faults["accumulated:two_roundings"]
+        assert bool(catalogue.equivalence(fault)) == is_exact

@@ -40,7 +40,7 @@ def declarations(method: "Enhancer") -> Iterator[Declaration]:
     yield word_domain("levels", 0, len(c.k_levels))
     if c.frac_bits <= _MOST_FRAC_BITS:
         yield from _steps(c, slack)
-        yield from () if slack else _average(c)
+        yield from () if slack("window", "accumulated") else _average(c)
         yield from _enhancement(c, slack)
         for n in range(len(c.k_levels)):
             patterns = [f"activity_{n}.word", *bin_sites(str(n))]
