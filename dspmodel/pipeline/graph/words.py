@@ -44,12 +44,17 @@ def read_words(path: Path, number: Format) -> Array:
         raise DspModelError(f"{path}: there is no such file")
     given, limits = _array(path), f"{number.min}..{number.max}, the words of {number}"
     if given.dtype.kind == "f":
-        reals, limits = given.astype(np.float64), span(number)
+        reals = given.astype(np.float64)
+        limits = f"{span(number)}. Floats are read as real values; save words as integers"
         words = np.copysign(np.floor(np.abs(reals) * 2.0**number.frac + 0.5), reals)
     elif given.dtype.kind == "i":
         words = given
     else:
-        dump = read_dump(path, number)
+        try:
+            dump = read_dump(path, number)
+        except DspModelError as error:
+            advice = "Save the words in a file of their own"
+            raise DspModelError(re.sub("Choose one with --column.*", advice, str(error))) from None
         if dump.unknown.any():
             raise DspModelError(f"{path}: word {dump.unknown.argmax()} is unknown or left out")
         shaped = dump.shape and math.prod(dump.shape) == dump.values.size
