@@ -61,6 +61,8 @@ class Constant:
     about: str
     stage: str | None = None
     """The stage whose fraction bits it follows, if it does."""
+    key: str | None = None
+    """The config key that declares another word for it, if it is one word and has one."""
 
 
 def check_words(tap: Tap, words: Array, where: str) -> None:

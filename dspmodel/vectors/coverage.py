@@ -82,5 +82,5 @@ def unexercised(found: Coverage, most: int | None) -> Iterator[str]:
         if "shown" not in table:
             yield f"An error in one entry of {table['name']} was not traced to an output."
     if faults := found.get("open"):
-        yield f"A port with any of {counted(len(faults), 'open fault')} would pass this set:"
+        yield f"A port with any of {counted(len(faults), 'open fault')} would pass on its outputs:"
         yield from (f"  {line}" for line in some([f"{k}: {v}" for k, v in faults.items()], most))

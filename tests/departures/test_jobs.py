@@ -11,7 +11,7 @@ import dspmodel
 from dspmodel import Config, DspModelError
 from dspmodel.config import build
 from dspmodel.pipeline.faults.catalogue import Catalogue
-from dspmodel.verify import BackendPort, CPort
+from dspmodel.verify import BackendPort, CPort, Dumps
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NOISE = np.random.default_rng(1).integers(90, 170, (3, 24, 32)).astype(np.uint8)
@@ -142,6 +142,7 @@ def test_every_fault_can_be_declared_or_says_why_not():
             "stages.lowpass.state_frac_bits = 4",
             True,
         ),
+        (("x, DSPMODEL_K_LOWPASS", "x, 12288"), "enhance.k = 12288", True),
         (("bin > thresholds[n]", "bin >= thresholds[n]"), "levels.*:greater_equal", True),
         (
             (
@@ -268,3 +269,45 @@ def test_the_search_by_stage_fits_the_words_and_needs_less_memory(cli):
     assert max(tap.format.bits for tap in method.taps) <= 16
     assert method.settings.precision.coef_bits <= 15
     assert method.departures == budget["departures"]
+
+
+@pytest.mark.parametrize(
+    ("declared", "made", "cause"),
+    [
+        ({}, {"stages.row_lowpass.frac_bits": 9}, "row_lowpass:frac_9"),
+        ({"accumulate.frames": 3}, {"accumulate.k": 10240}, "k_accumulate:word_10240"),
+        (
+            {"stages.lowpass": {"state_frac_bits": 3, "state_rounding": "floor"}},
+            {"stages.lowpass.state_rounding": "half_up"},
+            "lowpass:state_3",
+        ),
+    ],
+)
+def test_a_neighbouring_design_is_named(declared, made, cause):
+    vectors = dspmodel.make_vectors("v", NOISE, declared)
+    results = list(dspmodel.process(NOISE, Config(declared).updated(made)))
+    Path("port").mkdir()
+    for tap in ("accumulated", "row_lowpass", "lowpass", "enhanced", "levels", "mf", "thresholds"):
+        np.save(f"port/{tap}.npy", [result[tap] for result in results])
+    assert dspmodel.verify_port(vectors, Dumps("port")).to_dict()["causes"][0]["id"] == cause
+
+
+def test_the_search_by_stage_narrows_a_word_that_does_not_fit(cli):
+    Path("average.py").write_text(
+        """
+from dspmodel.pipeline import Pipeline
+pipeline = Pipeline("average", input="s12.0")
+k = pipeline.constant("k", 0.25, "u0.10")
+
+@pipeline.stage("s12.4", along="frames", start="input")
+def mean(input, mean):
+    return mean + k * (input - mean)
+
+@pipeline.stage("s12.0")
+def video(mean):
+    return mean
+"""
+    )
+    words = ["budget", "precision", "--method", "average.py", "--max-bits", 16, "--max-error", 2]
+    assert cli(*words).status == 1
+    assert cli(*words, "--search", "--per-stage").status == 0

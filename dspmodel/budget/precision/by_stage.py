@@ -68,12 +68,13 @@ class StageSearch:
         self._evaluate = cache(lambda changes: self._point(uniform, dict(changes)))
         start = self._at({})
         assert start is not None
+        self._stages = list(self._adjustable(start))
+        self._fitted = fitted = self._narrowed(start)
         # What does not reach the picture is outside its bound, and must not be starved for that.
         picture = self._start.picture
         aside = (n for n in start.errors if picture not in downstream(self._start, [n]))
         own = self._point(given, {}) or start
-        self._limits = {name: max(start.errors[name], own.errors.get(name, 0)) for name in aside}
-        self._stages = list(self._adjustable(start))
+        self._limits = {n: max(p.errors.get(n, 0) for p in (start, own, fitted)) for n in aside}
 
         # Where --max-bits lets only some stages widen, the rounding between them may cost more.
         paths = [
@@ -140,18 +141,30 @@ class StageSearch:
         )
         return now
 
+    def _fits(self, point: _Point) -> bool:
+        return all(goal.met(point.figures) for goal in self._proven if goal.figure == WORD_BITS)
+
+    def _narrowed(self, start: _Point) -> _Point:
+        """With bits taken from the widest stages until every word fits; as it is if none will."""
+        point: _Point | None = start
+        while point and not self._fits(point):
+            signals = point.method.signals
+            fracs = {name: frac for name in self._stages if (frac := self._frac_bits(point, name))}
+            if not fracs:
+                return start
+            name = max(fracs, key=lambda name: signals[name].format.bits)
+            point = self._at({**point.changes, f"stages.{name}.frac_bits": fracs[name] - 1})
+        return point or start
+
     def _widened(self, bits: int, stages: Sequence[str]) -> _Point | None:
         """With up to so many more bits in these stages, and in the word lengths that all share."""
-        start = self._at({})
-        assert start is not None
-        changes: dict[str, Any] = {}
+        start = self._fitted
+        changes = dict(start.changes)
 
         def widen(key: str, now: int) -> None:
             for more in range(bits, 0, -1):
                 point = self._at({**changes, key: now + more})
-                if point and all(
-                    g.met(point.figures) for g in self._proven if g.figure == WORD_BITS
-                ):
+                if point and self._fits(point):
                     changes[key] = now + more
                     return
 

@@ -77,7 +77,8 @@ def _findings(budget: PrecisionRecord) -> Iterator[str]:
         scope = f"{search['candidates']} candidates"
         if "uniform" in search:
             scope += " by stage"
-            yield f"Before the search by stage, it needs {_cost(search['uniform'])}."
+            if _cost(uniform := search["uniform"]) != _cost(start):
+                yield f"Before the search by stage, it needs {_cost(uniform)}."
         elif not search["exhaustive"]:
             scope += f" ranked on a sample, {search['settled']} measured in full"
         if chosen:

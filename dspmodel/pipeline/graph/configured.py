@@ -105,7 +105,7 @@ class Configured:
             if not low <= word <= high:
                 raise DspModelError(f"coefficients.{name} = {word}: should be {low}..{high}")
             about = f"{'declared in place of' if name in words else 'the nearest word to'} {real:g}"
-            scalars[name] = Constant(name, each.format, word, about)
+            scalars[name] = Constant(name, each.format, word, about, key=f"coefficients.{name}")
         return scalars
 
     @cached_property

@@ -67,12 +67,14 @@ def find_causes(
     count = sum(count for _, count in searches[0].left(()))
     for search, found in _attempts(searches, most=min(count, 2)):
         if sound := [ids for ids in found if _beyond_chance(search, ids)]:
+            if records[0].job.method.departures:  # then another value of a key is the likeliest
+                sound.sort(key=lambda ids: not search.faults[ids[0]].settings)
             return list(_causes(search.faults, sound, count)), ""
         if found:
             texts = " and ".join(search.faults[id].text for id in found[0])
             return [], f"One wrong pixel is too little to name a cause on, though {texts} fits."
     cut_short = any(search.cut_short for search in searches)
-    return [], "The search ran out of time: a smaller frame gives it more." * cut_short
+    return [], "The search ran out of time. Try one small case, with --case." * cut_short
 
 
 def _attempts(searches: Sequence[Search], most: int) -> Iterator[tuple[Search, list[Ids]]]:

@@ -182,7 +182,7 @@ def _relevant(records: Sequence[Record], given: Ids) -> Mapping[str, Fault]:
                 if stage_of(site) in (seen if site.endswith(".out") else feeding)
             )
             if sites and id not in given:
-                distinct.setdefault((id.partition(":")[2], sites), fault)
+                distinct.setdefault((id.partition(":")[2], sites, *fault.settings), fault)
     order = ("operands", "rows", "frames")
 
     def cost(fault: Fault) -> tuple[int, int]:
