@@ -85,6 +85,38 @@ BROKEN = {
         {"hsync_i, de_i};": "hsync_i && idle != 3, de_i};"},
         "hsync_o has several pulses between two lines",
     ),
+    "late hsync": (
+        "raster.sv",
+        {"hsync_i, de_i};": "late, de_i};\n late <= hsync_i;", "int age,": "bit late; int age,"},
+        "hsync_o has a front porch of 3 clocks, not 2",
+    ),
+    "short vsync": (
+        "raster.sv",
+        {
+            "<= {vsync_n_i,": "<= {vsync_n_i || !low,",
+            "int age,": "bit low; int age,",
+            "age <= age + 1;": "age <= age + 1; low <= vsync_n_i;",
+        },
+        "vsync_n_o has a pulse of 1 clocks",
+    ),
+    "no hsync under vsync": (
+        "raster.sv",
+        {"hsync_i, de_i};": "hsync_i && vsync_n_i, de_i};"},
+        "hsync_o loses pulses in vertical blanking",
+    ),
+    "blanking that times out": (
+        "raster.sv",
+        {"wire is_early = ": "wire is_early = (idle > 250 && !de_o) || "},
+        "column 0",
+    ),
+    "tkeep that is not delayed": (
+        "window_axis.sv",
+        {
+            "tkeep = 2'b11;": "tkeep = {2{s_axis_tkeep}};",
+            "aclk, aresetn,": "aclk, aresetn, s_axis_tkeep,",
+        },
+        "m_axis_tkeep marks bytes of a pixel as null",
+    ),
     "no vsync in VHDL": (
         "raster.vhd",
         {"<= vsync_n_i": "<= '1'"},
@@ -162,6 +194,21 @@ def test_the_verdict_gives_timing_and_what_was_not_looked_at(verify, port):
     assert "nothing looked at: debug_o, data_o[17:16]" in done.text
     assert "Measured: pixels a clock, 1; latency in clocks, 1;" in done.text
     assert "9 between lines" in done.text
+
+
+def test_a_design_may_make_its_own_sync_timing(verify, port):
+    vectors, _, flags = port("raster.sv", BROKEN["late hsync"][1], "keeps_porches = false")
+    assert verify(vectors, *flags).verdict == "pass"
+
+
+@pytest.mark.parametrize(("clocks", "verdict"), [(32, "pass"), (1, "fail")])
+def test_a_short_reset_shows_a_register_that_only_drains(verify, port, clocks, verdict):
+    edits = {
+        "logic full;": "logic full; bit was;",
+        "full <= 0;": "full <= was; was <= aresetn && full;",
+    }
+    vectors, _, flags = port("window_axis.sv", edits, f"reset_clocks = {clocks}")
+    assert verify(vectors, *flags).verdict == verdict
 
 
 def test_a_wait_for_a_slow_design_is_told(verify, bench, port):

@@ -34,6 +34,13 @@ _SIZE_HINT = "The design is not told the frame's size. If one is built in, put `
 _STALL_HINT = (
     "Stalls change what the design gives. If it is not meant to take any, add --no-stalls."
 )
+_HANDSHAKE_HINT = (
+    "Stalls change what the design gives: look for state that moves without valid and ready, "
+    "or a buffer that overflows."
+)
+_BLANKING_HINT = (
+    "Longer blanking changes what the design gives. If its timing is fixed, add --no-stalls."
+)
 _RESET_ADVICE = (
     "Reset does not restore the design: this case passes from power-up, and fails once the design "
     "has worked and been reset. Look for state that has an initial value and no reset."
@@ -216,7 +223,7 @@ class RtlPort(Port):
         notes = [] if crashed or self._knows_size(case.bench.plan) else [_SIZE_HINT]
         if faulty:
             self._faulty[case.job.name] = faulty.turn.run.pace
-            notes += [_STALL_HINT] * faulty.turn.run.stalls
+            notes += [_stall_hint(case.bench.plan)] * faulty.turn.run.stalls
         return replace(response, notes=notes)
 
     def _play(self, first: _Case, turns: Sequence[Turn]) -> list[Outcome]:
@@ -304,3 +311,9 @@ def _values(constants: Iterable[Any] | None) -> str:
 
 def _crashed(outcomes: Iterable[Outcome]) -> bool:
     return any(problem.kind == "crash" for outcome in outcomes for problem in outcome.problems)
+
+
+def _stall_hint(plan: Plan) -> str:
+    if any(stream.ready for stream in plan.sinks):
+        return _HANDSHAKE_HINT
+    return _STALL_HINT if all("valid" in s.lines for s in plan.sources) else _BLANKING_HINT

@@ -92,12 +92,14 @@ class Wiring(BaseModel):
     stalls: bool = True
     seed: int = 1
     lanes: int = Field(default=1, ge=1, le=MAX_SIDE)
+    reset_clocks: int = Field(default=32, ge=1, le=_MOST_CLOCKS)
     start_gap: _Clocks = 2
     line_gap: _Clocks = 0
     frame_gap: _Clocks | None = None
     frame_porches: list[_Clocks] = Field(default=[2, 2], min_length=2, max_length=2)
     h_blanking: _Blanking = [4, 4, 8]
     v_blanking: _Blanking = [1, 1, 2]
+    keeps_porches: bool = True
     latency: int | None = Field(default=None, ge=1, le=_MOST_CLOCKS)
     setup: str | None = None
 
