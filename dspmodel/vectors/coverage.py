@@ -1,6 +1,7 @@
 """What a set exercises and what it leaves, in words for `vectors`, verdicts and the report."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import NotRequired
 
 from typing_extensions import TypedDict
@@ -83,4 +84,16 @@ def unexercised(found: Coverage, most: int | None) -> Iterator[str]:
             yield f"An error in one entry of {table['name']} was not traced to an output."
     if faults := found.get("open"):
         yield f"A port with any of {counted(len(faults), 'open fault')} would pass on its outputs:"
-        yield from (f"  {line}" for line in some([f"{k}: {v}" for k, v in faults.items()], most))
+        lines = [f"{id}: {faults[id]}" for id in _kinds_first(faults)]
+        yield from (f"  {line}" for line in some(lines, most))
+        if len(some(lines, most)) < len(lines):
+            yield "The manifest lists them all."
+
+
+def _kinds_first(ids: Iterable[str]) -> list[str]:
+    """One of each kind, then a second of each, so that a short list shows many kinds."""
+    seen, rank = Counter[str](), {}
+    for id in ids:
+        seen[kind := id.partition(":")[2]] += 1
+        rank[id] = seen[kind]
+    return sorted(rank, key=rank.__getitem__)

@@ -182,6 +182,8 @@ class Verdict:
         if narrowing := self.scope.narrowing():
             text += f"; narrowed by {narrowing}"
         text += "".join(f"; without {each}" for each in self.untried)
+        if self.verdict == "pass" and (closure := self.vectors.manifest.closure) and closure.open:
+            text += f"; the set leaves {counted(len(closure.open), 'known fault')} open"
         text += with_departures(self._provenance.get("departures"))
         return f"{self.verdict.upper()}: {text}"
 

@@ -81,3 +81,15 @@ def test_included_files_are_part_of_the_port(verify, two_cases, tmp_path):
     done = verify(two_cases, "--c", source, "--stage", "window", f"--cflags=-I {outer.parent}")
     assert done.verdict == "pass"
     assert list(done.record["port"]["files"]) == [str(source), str(outer), str(inner)]
+
+
+@pytest.mark.parametrize(("start", "verdict"), [("frame == 0", "pass"), ("0", "fail")])
+def test_state_must_be_restored_by_a_reset(verify, two_cases, tmp_path, start, verdict):
+    source = tmp_path / "port.c"
+    count_frames = f"static int seen; if ({start}) seen = 0; out[0] += seen++ != frame;"
+    source.write_text(
+        WINDOW.replace("if (width * height == 12 && frame == 0) { BUG; }", count_frames)
+    )
+    done = verify(two_cases, "--c", source, "--stage", "window", diagnose=True)
+    assert done.cases == {"small": "pass", "moving": verdict}
+    assert ("window (after a reset)" in done.text) == (verdict == "fail")

@@ -42,6 +42,9 @@ _GUARDED = HEADER.with_name("guarded.c")
 _COEFFICIENTS = "coefficients.h"
 _FINISHED = "finished"
 _BASE_SECONDS = 10
+_AFTER_RESET = 2
+"""Frames that are run again."""
+_RESET_HINT = "A reset after work does not restore the port: look for state that frame 0 leaves."
 _GAP_HINT = "Unknown bits from C are words that it never wrote."
 
 
@@ -83,12 +86,26 @@ class CPort(Port):
         }
 
     def run(self, job: Job) -> Response:
+        """A case of several frames is followed, in the same process, by a reset and its start."""
+        if job.frames == 1:
+            return self._respond(job, 0)
+        inputs = {name: np.concatenate([v, v[:_AFTER_RESET]]) for name, v in job.inputs.items()}
+        whole = self._respond(
+            replace(job, frames=job.frames + _AFTER_RESET, inputs=inputs), job.frames
+        )
+        words = [
+            part for each in whole.words for part in _parted(each, math.prod(job.shape(each.tap)))
+        ]
+        stale = len(words) > len(whole.words)
+        return replace(whole, words=words, notes=[*whole.notes, *[_RESET_HINT] * stale])
+
+    def _respond(self, job: Job, reset_after: int) -> Response:
         """Where the mark could be a tap's own word, a second run with another mark tells."""
-        given, problem = self._run(job, {})
+        given, problem = self._run(job, {}, reset_after)
         unwritten = {name: values == MARK for name, values in given.items()}
         unsure = [t.name for t in job.computed if t.format.min <= MARK and unwritten[t.name].any()]
         if unsure:
-            again, later = self._run(job, dict.fromkeys(unsure, ~MARK))
+            again, later = self._run(job, dict.fromkeys(unsure, ~MARK), reset_after)
             problem = problem or later
             for name in unsure:
                 confirmed = again[name][: given[name].size] == MARK
@@ -119,17 +136,19 @@ class CPort(Port):
             return _response(given, gaps, problem)
 
         ours, theirs = socket.socketpair()
-        with ours, theirs, _staged(job, {}, {}) as folder:
+        with ours, theirs, _staged(job, {}, {}, 0) as folder:
             command = [str(program), str(theirs.fileno())]
             with started(command, folder, _sanitizer(), [theirs.fileno()]) as running:
                 theirs.close()
                 ours.settimeout(seconds)
                 yield step
 
-    def _run(self, job: Job, marks: Mapping[str, int]) -> tuple[dict[str, Array], Problem | None]:
+    def _run(
+        self, job: Job, marks: Mapping[str, int], reset_after: int
+    ) -> tuple[dict[str, Array], Problem | None]:
         program = self._program(tuple(job.method.constants))
         seconds = time_limit(job, self._timeout, _BASE_SECONDS)
-        with _staged(job, job.inputs, marks) as folder:
+        with _staged(job, job.inputs, marks, reset_after) as folder:
             problem = supervise([program], folder, seconds, _sanitizer(), leaves=_FINISHED)
             return {t.name: _read(folder / f"case.{t.name}.i32") for t in job.computed}, problem
 
@@ -172,6 +191,16 @@ class CPort(Port):
         return folder / "port"
 
 
+def _parted(words: Words, length: int) -> Iterator[Words]:
+    """The case's own; then, if those after the reset differ, the same with them at the start."""
+    values, unknown = words.values[:length], words.unknown[:length]
+    yield replace(words, values=values, unknown=unknown)
+    again, gaps = words.values[length:], words.unknown[length:]
+    if (again != values[: again.size]).any() or (gaps != unknown[: gaps.size]).any():
+        values, unknown = np.r_[again, values[again.size :]], np.r_[gaps, unknown[gaps.size :]]
+        yield Words(words.tap, values, unknown, "after a reset")
+
+
 def _response(
     given: Mapping[str, Array], unwritten: Mapping[str, Array], problem: Problem | None
 ) -> Response:
@@ -187,11 +216,14 @@ def _response(
 
 
 @contextmanager
-def _staged(job: Job, inputs: Mapping[str, Array], marks: Mapping[str, int]) -> Iterator[Path]:
+def _staged(
+    job: Job, inputs: Mapping[str, Array], marks: Mapping[str, int], reset_after: int
+) -> Iterator[Path]:
     """A folder to run in, with the case's listing, its constants and these inputs."""
     constants = {constant.name: np.array(constant.value) for constant in job.method.constants}
     with fresh_folder() as folder, _runnable_here():
-        (folder / "case.txt").write_text(f"{job.stage or '-'} {listing('case', job, {}, marks)}")
+        case = listing("case", job, {}, marks)
+        (folder / "case.txt").write_text(f"{job.stage or '-'} {reset_after} {case}")
         for name, values in {**constants, **inputs}.items():
             values.astype(np.int32).tofile(folder / f"case.{name}.i32")
         yield folder

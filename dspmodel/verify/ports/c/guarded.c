@@ -99,7 +99,9 @@ int main(int argc, char **argv) {
     action.sa_flags = SA_SIGINFO;
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);
-    if (list == NULL || fscanf(list, "%127s", stage) != 1) give_up("cannot read", "case.txt");
+    if (list == NULL || fscanf(list, "%127s %d", stage, &reset_after) != 2) {
+        give_up("cannot read", "case.txt");
+    }
     if (argc > 1) {
         from_host = fdopen(atoi(argv[1]), "rb");
         to_host = fdopen(dup(atoi(argv[1])), "wb");

@@ -21,6 +21,7 @@ typedef struct {
 
 static buffer *buffers;
 static int buffer_count;
+static int reset_after; /* the frames after which a case is reset, if not 0 */
 static char stage[128], case_name[128];
 
 static void open_buffer(buffer *b);
@@ -75,7 +76,7 @@ static void run_case(FILE *list) {
     buffer_count = count;
     for (int frame = 0; frame < frames; frame++) {
         for (int n = 0; n < count; n++) begin_frame(&buffers[n]);
-        dspmodel_port(width, height, frame);
+        dspmodel_port(width, height, reset_after > 0 ? frame % reset_after : frame);
         for (int n = 0; n < count; n++) end_frame(&buffers[n], frame);
     }
     while (buffer_count > 0) close_buffer(&buffers[--buffer_count]);
