@@ -19,7 +19,7 @@ from tests.strategies import random_config, random_frames
 
 
 def corner(method, tap):
-    return lambda frames: np.abs(Probe(method, live=True).tap(tap, {"input": frames})[-1, -1])
+    return lambda frames: np.abs(Probe(method, previous=True).tap(tap, {"input": frames})[-1, -1])
 
 
 def climb(height):
@@ -48,7 +48,7 @@ def test_the_bound_on_detail_holds_and_is_close(r, smooth_r):
 
 def test_the_bound_on_a_smoothing_step_holds_and_is_close():
     method = build({"enhance": {"r": 0.7, "smooth_r": 0.9}})
-    probe = Probe(method, live=True)
+    probe = Probe(method, previous=True)
 
     def last_step(frames):
         seen = []
