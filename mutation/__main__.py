@@ -1,4 +1,4 @@
-"""Score the signoff suite on mechanical mutants: `python -m mutation [TARGET...]`."""
+"""Score signoff and the RTL bench on mechanical mutants: `python -m mutation [TARGET...]`."""
 
 import argparse
 import logging
@@ -13,9 +13,9 @@ from mutation.scoring import Fate, Lab, disagreements, explanations
 TARGETS = {
     "c": "mutation.c:CReference",
     "rtl": "mutation.rtl:Rtl",
+    "plumbing": "mutation.plumbing:Plumbing",
     "firmware": "mutation.firmware:Firmware",
 }
-WANTED = 0.98
 
 
 def main() -> int:
@@ -33,11 +33,12 @@ def main() -> int:
 def _score(name: str, real: Path | None, quick: bool) -> int:
     """The status is 1 if the score falls short, or the survivors are not those explained."""
     lab, explained = Lab(pkgutil.resolve_name(TARGETS[name])()), explanations(name)
-    mutants, tiers = lab.mutants(), sets.signoff(lab.target)
+    mutants, own = lab.mutants(), lab.target.own_runs()
+    tiers = [own] if own else sets.signoff(lab.target)
     equivalent = {each for each, kind in explained.items() if kind == "equivalent"}
     fates: dict[str, Fate] = dict.fromkeys((mutant.name for mutant in mutants), "survived")
     # A mutant that is said to be equivalent is run only as a check on that, and not on every tier.
-    for runs, checks in zip(tiers, (True, not quick, False), strict=True):
+    for runs, checks in zip(tiers, (True, not quick, False), strict=False):
         alive = [m for m in mutants if fates[m.name] == "survived"]
         fates |= lab.fates([m for m in alive if checks or m.name not in equivalent], runs)
     built = [m for m in mutants if fates[m.name] != "unbuilt"]
@@ -45,13 +46,13 @@ def _score(name: str, real: Path | None, quick: bool) -> int:
     print(
         f"{name}: {len(built)} mutants build, of which {len(built) - len(counted)} are equivalent"
     )
-    share = _report("signoff", {m.name: fates[m.name] for m in counted})
-    if real:
+    share = _report("the bench" if own else "signoff", {m.name: fates[m.name] for m in counted})
+    if real and not own:
         _report("real frames", lab.fates(counted, sets.real(lab.target, real)))
     problems = list(disagreements(fates, explained))
     for problem in problems:
         print(f"  {problem}")
-    return int(bool(problems) or share < WANTED)
+    return int(bool(problems) or share < lab.target.wanted)
 
 
 def _report(vectors: str, fates: Mapping[str, Fate]) -> float:

@@ -1,8 +1,9 @@
-"""The RTL's datapath as a target, on Icarus. The registers and stream plumbing are not in it."""
+"""The RTL's datapath as a target, on Icarus. The rest of the core is in plumbing.py."""
 
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
@@ -44,7 +45,7 @@ _EDITS = (
 class Rtl(Target):
     folder = toolchain.sources("sim/rtl")
     files = tuple(f"enh_{module}.sv" for module in _MODULES.split())
-    sample = 300
+    sample: ClassVar[int | None] = 300
     crop = Size(24, 32)
 
     def mutants(self, file: str, text: str) -> Iterable[Mutant]:

@@ -27,7 +27,7 @@ class Lab:
         self._verdicts.mkdir(parents=True, exist_ok=True)
         # The means of running a mutant are as much a part of a verdict as the mutant is.
         means = [Path(inspect.getfile(each)) for each in (type(target), Run)]
-        means += Path(__file__).parent.glob("*.sv")
+        means += [*Path(__file__).parent.glob("*.sv"), *target.means]
         self._key = _digest([*sorted(self._sources.items()), *(f.read_text() for f in means)])
 
     def mutants(self) -> list[Mutant]:

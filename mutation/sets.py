@@ -25,7 +25,7 @@ def signoff(target: Target) -> list[list[Run]]:
     for config in map(Config, target.configs.values()):
         method = build(config)
         suite = method.suite("signoff", None)
-        cases = [_expected(config.updated(case.changes), case.frames) for case in suite]
+        cases = [expected(config.updated(case.changes), case.frames) for case in suite]
         cases.sort(key=lambda case: case[0][INPUT].size)
         for tier, runs in enumerate(tiers):
             runs.append(Run(method, [c for c in cases if bisect(_TIERS, c[0][INPUT].size) == tier]))
@@ -41,7 +41,7 @@ def real(target: Target, source: Path) -> list[Run]:
     for config in map(Config, target.configs.values()):
         black, span = config.input.black, config.input.white - config.input.black
         counts = [black + (frame.astype(np.int64) * span + 127) // 255 for frame in frames]
-        runs.append(Run(build(config), [_expected(config, counts)]))
+        runs.append(Run(build(config), [expected(config, counts)]))
     return runs[::-1]
 
 
@@ -52,7 +52,7 @@ def _cropped(target: Target, frames: Iterable[Array]) -> Iterator[Array]:
         yield frame[top : top + height, left : left + width]
 
 
-def _expected(config: Config, frames: Iterable[Array]) -> Sequence[Signals]:
+def expected(config: Config, frames: Iterable[Array]) -> Sequence[Signals]:
     method = build(config)
     names = [tap.name for tap in (*method.stimulus, *method.taps) if tap.required or not tap.feeds]
     results = ModelBackend(method).run({INPUT: frame} for frame in frames)

@@ -83,6 +83,14 @@ class Target(ABC):
     """If the mutants are too many to run, how many to draw."""
     crop: ClassVar[Size | None] = None
     """If whole real frames are too slow, the size of their middle that is used."""
+    wanted: ClassVar[float] = 0.98
+    """The least score that passes."""
+    means: ClassVar[Sequence[Path]] = ()
+    """Further files that a verdict depends on."""
+
+    def own_runs(self) -> list[Run]:
+        """If it is a bench that is scored: what it runs, in place of signoff and real frames."""
+        return []
 
     @abstractmethod
     def mutants(self, file: str, text: str) -> Iterable[Mutant]: ...

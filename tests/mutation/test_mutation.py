@@ -9,6 +9,7 @@ import pytest
 from mutation import sets
 from mutation.c import CReference
 from mutation.firmware import Firmware
+from mutation.plumbing import Plumbing
 from mutation.rtl import Rtl
 from mutation.scoring import Lab, disagreements, explanations
 
@@ -54,6 +55,24 @@ def test_a_wrong_clamp_is_killed_and_a_harmless_one_survives(name, target, tmp_p
     lab = Lab(target())
     chosen = [mutant for mutant in lab.mutants() if mutant.name in fates]
     assert lab.fates(chosen, sets.signoff(lab.target)[0]) == fates
+
+
+@pytest.mark.needs("iverilog")
+def test_the_bench_passes_the_core_and_kills_a_fifo_that_overruns(tmp_path, monkeypatch):
+    monkeypatch.setenv("DSPMODEL_CACHE", str(tmp_path))
+    name = "enh_fifo.sv: room_o <= level < (AddrBits + 1)'(Depth + Slack - 1);"
+    lab = Lab(Plumbing())
+    chosen = [mutant for mutant in lab.mutants() if mutant.name == name]
+    # `fates` raises unless the core passes as it is.
+    assert lab.fates(chosen, lab.target.own_runs()[:1]) == {name: "killed"}
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(3600)
+@pytest.mark.needs("iverilog")
+def test_the_bench_kills_all_but_the_explained():
+    command = [sys.executable, "-m", "mutation", "plumbing"]
+    assert subprocess.run(command, cwd=Path(__file__).parents[2]).returncode == 0
 
 
 @pytest.mark.slow
