@@ -90,8 +90,11 @@ def verify_port(
             if diagnose and verdict.first and (told := _if_possible(failed.explain, save_to)):
                 verdict.diagnosis, verdict.picture = told.diagnosis, told.picture
         else:
+            cause = _if_possible(_circumstance, verdict, evidence, port) if diagnose else None
+            for result in verdict.cases if cause else ():
+                result.notes = []  # they were guesses at it
             _illustrate(verdict, evidence, port)
-            if diagnose and (cause := _if_possible(_circumstance, verdict, evidence, port)):
+            if cause:
                 verdict.diagnosis = Diagnosis([cause])
             elif diagnose and verdict.first and not vectors.has_model:
                 advice = "Diagnosis needs the model: name the pipeline with --method FILE.py."

@@ -145,5 +145,8 @@ def _places(failing: Sequence[Record], name: str) -> Iterator[str]:
             yield f"All are in {unit} {ahead[0]}."
         elif not behind.any():
             yield f"All are in the last {unit}."
+        elif (step := int(np.gcd.reduce(ahead - ahead.min()))) > 1 and np.unique(ahead).size > 3:
+            lane = ", as if in one lane" * (unit == "column")
+            yield f"All are in {unit} {ahead.min() % step} of every {step}{lane}."
         elif ahead.min() > 0:
             yield f"None is before {unit} {ahead.min()}."

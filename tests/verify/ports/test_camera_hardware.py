@@ -250,6 +250,11 @@ def test_state_that_reset_misses_is_named_as_the_cause(verify, port):
     assert [cause["id"] for cause in causes] == ["reset"]
 
 
+def test_a_dead_lane_is_seen_in_the_pattern(verify, port):
+    vectors, _, flags = port(*BROKEN["dead lane"][:2])
+    assert "column 1 of every 2, as if in one lane" in verify(vectors, *flags, diagnose=True).text
+
+
 def test_one_instance_runs_every_case(verify, bench, port):
     """The counter is never reset, and neither case alone takes it to its limit."""
     count = "int seen = 0; always @(posedge clk) seen <= seen + int'(in_valid);"
@@ -259,7 +264,11 @@ def test_one_instance_runs_every_case(verify, bench, port):
     }
     vectors, source, flags = port("window2.sv", edits)
     assert verify(vectors, *flags, "--case", "moving").verdict == "pass"
-    assert verify(vectors, *flags).cases == {"small": "pass", "moving": "fail"}
+    done = verify(vectors, *flags)
+    assert (done.cases, "(with stalls)" in done.text) == ({"small": "pass", "moving": "fail"}, True)
+    done = verify(vectors, *flags, diagnose=True)
+    assert [cause["id"] for cause in done.record["causes"]] == ["reset"]
+    assert "--no-stalls" not in done.text
     source.write_text(source.read_text().replace("160", "60"))
     assert "reset does not restore" in bench("sv", vectors, source, *flags)
 

@@ -147,8 +147,8 @@ class RtlPort(Port):
     def explain(self, job: Job, passes: Callable[[Response], bool]) -> Cause | None:
         case = self._case(job)
 
-        def trial(pacing: Pacing | None) -> int | None:
-            turns = case.turns([Run(runs.FULL_RATE, job.frames)], pacing)
+        def trial(pacing: Pacing | None, pace: str = runs.FULL_RATE) -> int | None:
+            turns = case.turns([Run(pace, job.frames, stalls=pace == runs.STALLS)], pacing)
             (outcome,) = self._simulate(case, turns)
             return outcome.measures["longest_drain"] if passes(respond([outcome])[0]) else None
 
@@ -157,7 +157,9 @@ class RtlPort(Port):
             lines = job.frames * job.size.height
             advice = timing.shortage(case.bench.plan.pacing, job.frames, lines, trial)
             return Cause("timing", advice) if advice else None
-        return Cause("reset", _RESET_ADVICE) if faulty not in (runs.STALLS, runs.HELD) else None
+        if faulty == runs.HELD or (faulty == runs.STALLS and trial(None, faulty) is None):
+            return None
+        return Cause("reset", _RESET_ADVICE)
 
     def close(self) -> None:
         self._models.clear()
