@@ -35,6 +35,11 @@ class Format:
     def max(self) -> int:
         return (1 << (self.bits - self.signed)) - 1
 
+    @property
+    def reach(self) -> int:
+        """The greatest magnitude of a word."""
+        return max(self.max, -self.min)
+
     def real(self, words: Array) -> Array:
         """The values that the words stand for."""
         return np.asarray(np.asarray(words, dtype=np.float64) / 2.0**self.frac)

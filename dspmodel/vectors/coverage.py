@@ -6,6 +6,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
+from dspmodel.pipeline.faults import model_of
 from dspmodel.presentation import counted, some
 from dspmodel.vectors.manifest import Manifest
 
@@ -84,9 +85,9 @@ def unexercised(found: Coverage, most: int | None) -> Iterator[str]:
             yield f"An error in one entry of {table['name']} was not traced to an output."
     if faults := found.get("open"):
         yield f"A port with any of {counted(len(faults), 'open fault')} would pass on its outputs:"
-        lines = [f"{id}: {faults[id]}" for id in _kinds_first(faults)]
-        yield from (f"  {line}" for line in some(lines, most))
-        if len(some(lines, most)) < len(lines):
+        lines = some([f"{id}: {faults[id]}" for id in _kinds_first(faults)], most)
+        yield from (f"  {line}" for line in lines)
+        if len(lines) < len(faults):
             yield "The manifest lists them all."
 
 
@@ -94,6 +95,6 @@ def _kinds_first(ids: Iterable[str]) -> list[str]:
     """One of each kind, then a second of each, so that a short list shows many kinds."""
     seen, rank = Counter[str](), {}
     for id in ids:
-        seen[kind := id.partition(":")[2]] += 1
+        seen[kind := model_of(id)] += 1
         rank[id] = seen[kind]
     return sorted(rank, key=rank.__getitem__)

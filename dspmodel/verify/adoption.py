@@ -14,7 +14,7 @@ from dspmodel.errors import DspModelError
 from dspmodel.fixed import Rounding
 from dspmodel.output import output_file
 from dspmodel.pipeline.departures import proof_of
-from dspmodel.pipeline.faults import Fault
+from dspmodel.pipeline.faults import Fault, model_of
 from dspmodel.pipeline.faults.replay import stage_of
 from dspmodel.pipeline.method import Method
 from dspmodel.pipeline.runner import ModelBackend
@@ -62,7 +62,7 @@ def adopt(
 
 def _keys(fault: Fault) -> dict[str, Any]:
     """Stage keys that may say the same as a fault's id, and would have a proven bound."""
-    rounding = fault.id.partition(":")[2]
+    rounding = model_of(fault.id)
     if rounding not in get_args(Rounding):
         return {}
     return {f"stages.{stage_of(site)}.rounding": rounding for site in fault.sites}

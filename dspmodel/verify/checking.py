@@ -89,20 +89,10 @@ def verify_port(
         if failed:
             if diagnose and verdict.first and (told := _if_possible(failed.explain, save_to)):
                 verdict.diagnosis, verdict.picture = told.diagnosis, told.picture
+        elif diagnose:
+            _diagnose(verdict, evidence, port, save_to)
         else:
-            cause = _if_possible(_circumstance, verdict, evidence, port) if diagnose else None
-            for result in verdict.cases if cause else ():
-                result.notes = []  # they were guesses at it
             _illustrate(verdict, evidence, port)
-            if cause:
-                verdict.diagnosis = Diagnosis([cause])
-            elif diagnose and verdict.first and not vectors.has_model:
-                advice = "Diagnosis needs the model: name the pipeline with --method FILE.py."
-                verdict.diagnosis = Diagnosis(pattern=advice)
-            elif diagnose and verdict.first:
-                verdict.diagnosis = _if_possible(
-                    diagnosis.diagnose, evidence, verdict.first, port, save_to
-                )
     if adopt is not None:
         verdict.adoption = _adoption(verdict, Path(adopt))
     return verdict
@@ -142,6 +132,24 @@ def _go_beyond(verdict: Verdict, trials: Sequence[Trial]) -> Trial | None:
         else:
             failed = trial
     return failed
+
+
+def _diagnose(
+    verdict: Verdict, evidence: Sequence[Evidence], port: Port, save_to: Path | None
+) -> None:
+    """Illustrate it and add a cause: in how the port was run, or else in what it computes."""
+    cause = _if_possible(_circumstance, verdict, evidence, port)
+    if cause:
+        for result in verdict.cases:
+            result.notes = []  # they were guesses at it
+    _illustrate(verdict, evidence, port)
+    if cause:
+        verdict.diagnosis = Diagnosis([cause])
+    elif verdict.first and not verdict.vectors.has_model:
+        advice = "Diagnosis needs the model: name the pipeline with --method FILE.py."
+        verdict.diagnosis = Diagnosis(pattern=advice)
+    elif verdict.first:
+        verdict.diagnosis = _if_possible(diagnosis.diagnose, evidence, verdict.first, port, save_to)
 
 
 def _illustrate(verdict: Verdict, evidence: Sequence[Evidence], port: Port) -> None:

@@ -17,7 +17,7 @@ def faults(method: Diffusing) -> Iterator[Declaration]:
     step, taps, last = method.step, method.chain[1:], method.chain[-1]
 
     def eight_bit(at: Site, alu: Alu, x: Array) -> Array:
-        return np.asarray(at.right(alu, step.grey(Alu(alu.rounding), x) << step.sample.frac))
+        return np.asarray(at.right(alu, step.grey(alu.unhooked, x) << step.sample.frac))
 
     text = "updating pixels in place, so that the north and west neighbours are already new"
     yield Fault("diffusion:in_place", text, dict.fromkeys(taps, partial(_in_place, step)))

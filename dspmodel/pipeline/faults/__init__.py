@@ -180,3 +180,8 @@ def hook_of(sites: Mapping[str, Operation], below: Hook = faultless) -> Hook:
         return partial(sites[site], Site(right)) if site in sites else right
 
     return hook
+
+
+def model_of(id: str) -> str:
+    """The mistake in a fault's id, without its place: `floor` in `e1:floor`."""
+    return id.partition(":")[2]

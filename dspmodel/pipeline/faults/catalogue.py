@@ -19,6 +19,7 @@ from dspmodel.pipeline.faults import (
     Sizes,
     hook_of,
     matches,
+    model_of,
     word_by_word,
 )
 from dspmodel.pipeline.faults.arithmetic import FAULT_MODELS
@@ -137,9 +138,11 @@ def _relative(
     method: Method, faults: Iterable[Fault], declared: Sequence[Fault]
 ) -> Iterator[Fault]:
     """Less those that the design has already, and with the lack of each that it declares."""
-    made = {(_model(fault), site) for fault in declared for site in (*fault.sites, *fault.lags)}
+    made = {
+        (model_of(fault.id), site) for fault in declared for site in (*fault.sites, *fault.lags)
+    }
     for fault in faults:
-        if not made.issuperset((_model(fault), site) for site in (*fault.sites, *fault.lags)):
+        if not made.issuperset((model_of(fault.id), site) for site in (*fault.sites, *fault.lags)):
             yield fault
     for fault in declared:
         yield Fault(
@@ -151,13 +154,9 @@ def _relative(
         )
 
 
-def _model(fault: Fault) -> str:
-    return fault.id.partition(":")[2]
-
-
 def _beyond_argument(method: Method, declared: Sequence[Fault]) -> frozenset[str]:
     """A declared fault may take what follows it out of its domain, or unmask what feeds it."""
-    if method.any_rounding and all(_model(fault) in get_args(Rounding) for fault in declared):
+    if method.any_rounding and all(model_of(fault.id) in get_args(Rounding) for fault in declared):
         return frozenset()
     starts = {name for fault in declared for name in entries(fault)}
     return downstream(method, starts) | {f for name in starts for f in method.signals[name].feeds}

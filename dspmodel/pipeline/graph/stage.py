@@ -81,7 +81,7 @@ class Stage:
 
     def __call__(self, alu: Alu, *feeds: Array | None) -> Array:
         """The bit-accurate model. A recursion over frames is given its last result too."""
-        plain = Alu(alu.rounding)
+        plain = alu.unhooked
         return self._run(
             lambda node: self.step(node, alu if node in self.sites else plain),
             dict(zip((*self.feeds, self.name), feeds, strict=False)),

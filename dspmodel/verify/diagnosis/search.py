@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 import numpy as np
 
 from dspmodel.fixed import Array
-from dspmodel.pipeline.faults import Fault
+from dspmodel.pipeline.faults import Fault, model_of
 from dspmodel.pipeline.faults.replay import downstream, entries, stage_of
 from dspmodel.verify.diagnosis.samples import STRIP, Guess, Record, Sample
 from dspmodel.verify.diagnosis.screen import Screen
@@ -100,7 +100,7 @@ class Search:
         """Those that fit, less any that is one of them made at more sites as well."""
         found: list[str] = []
         for id in self._in_time(ids):
-            kin = (other for other in found if other.partition(":")[2] == id.partition(":")[2])
+            kin = (other for other in found if model_of(other) == model_of(id))
             sites = self.faults[id].sites.keys()
             if not any(self.faults[other].sites.keys() < sites for other in kin) and fits(id):
                 found.append(id)
@@ -182,7 +182,7 @@ def _relevant(records: Sequence[Record], given: Ids) -> Mapping[str, Fault]:
                 if stage_of(site) in (seen if site.endswith(".out") else feeding)
             )
             if sites and id not in given:
-                distinct.setdefault((id.partition(":")[2], sites, *fault.settings), fault)
+                distinct.setdefault((model_of(id), sites, *fault.settings), fault)
     order = ("operands", "rows", "frames")
 
     def cost(fault: Fault) -> tuple[int, int]:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -116,6 +116,15 @@ class Words:
         """From integers of any size, with None for each unknown word."""
         values = np.array([min(max(word or 0, -HUGE), HUGE) for word in words], np.int64)
         return cls(tap, values, np.array([word is None for word in words], bool), origin)
+
+    def completed(self, whole: "Words") -> Self:
+        """These words, of a run that took only the start of a case, and the rest from `whole`."""
+        count = self.values.size
+        return replace(
+            self,
+            values=np.concatenate([self.values, whole.values[count:]]),
+            unknown=np.concatenate([self.unknown, whole.unknown[count:]]),
+        )
 
 
 @dataclass(frozen=True)

@@ -219,7 +219,7 @@ def _other_feeds(method: "Traced", stage: Stage, feed: Stage) -> Iterator[Fault]
             signals = [at.signal(each) for each in other.feeds]
             if any(signal is None for signal in signals):  # one stage is checked alone
                 return np.asarray(at.right(alu, *given))
-            return other(Alu(alu.rounding), *signals, *given[len(stage.feeds) :])
+            return other(alu.unhooked, *signals, *given[len(stage.feeds) :])
 
         return Fault(f"{stage.name}:{name}", text, {stage.name: wrong})
 

@@ -157,7 +157,7 @@ class Quantized(Node):
 
     @cached_property
     def reach(self) -> int:
-        return max(self.format.max, -self.format.min)
+        return self.format.reach
 
     @cached_property
     def wide(self) -> bool:

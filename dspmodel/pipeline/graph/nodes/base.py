@@ -139,7 +139,7 @@ class Feed(Node):
 
     @cached_property
     def reach(self) -> int:
-        return max(self.format.max, -self.format.min)
+        return self.format.reach
 
     @cached_property
     def scalar(self) -> bool:

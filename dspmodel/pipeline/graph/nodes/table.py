@@ -56,7 +56,7 @@ class Lookup(Node):
 
     @cached_property
     def reach(self) -> int:
-        return max(self.table.format.max, -self.table.format.min)
+        return self.table.format.reach
 
     def fixed(self, alu: Alu) -> Step:
         operation, words, first = alu.op(lookup), self.table.words, self.table.index.min

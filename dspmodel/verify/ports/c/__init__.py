@@ -193,12 +193,12 @@ class CPort(Port):
 
 def _parted(words: Words, length: int) -> Iterator[Words]:
     """The case's own; then, if those after the reset differ, the same with them at the start."""
-    values, unknown = words.values[:length], words.unknown[:length]
-    yield replace(words, values=values, unknown=unknown)
-    again, gaps = words.values[length:], words.unknown[length:]
-    if (again != values[: again.size]).any() or (gaps != unknown[: gaps.size]).any():
-        values, unknown = np.r_[again, values[again.size :]], np.r_[gaps, unknown[gaps.size :]]
-        yield Words(words.tap, values, unknown, "after a reset")
+    own = replace(words, values=words.values[:length], unknown=words.unknown[:length])
+    yield own
+    again = Words(words.tap, words.values[length:], words.unknown[length:], "after a reset")
+    again = again.completed(own)
+    if (again.values != own.values).any() or (again.unknown != own.unknown).any():
+        yield again
 
 
 def _response(

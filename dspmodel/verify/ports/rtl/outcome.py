@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import cast
 
@@ -68,7 +68,7 @@ def respond(outcomes: Sequence[Outcome]) -> tuple[Response, Outcome | None]:
             if run.whole and text != first.dumps[tap]:
                 others.append(_words(tap, text, run.pace))
             elif not first.dumps[tap].startswith(text):
-                others.append(_completed(_words(tap, text, run.pace), usual[tap]))
+                others.append(_words(tap, text, run.pace).completed(usual[tap]))
         if others or outcome.problems:
             return Response([*usual.values(), *others], outcome.problems), outcome
     return Response(list(usual.values())), None
@@ -82,13 +82,3 @@ def _words(tap: str, text: bytes, pace: str) -> Words:
     except (ValueError, OverflowError):
         read = [int(line) if line.lstrip(b"-").isdigit() else None for line in lines]
     return Words.partly_known(tap, read, pace)
-
-
-def _completed(start: Words, whole: Words) -> Words:
-    """The words of a run that took only the start of a case, with the rest from a whole run."""
-    count = start.values.size
-    return replace(
-        start,
-        values=np.concatenate([start.values, whole.values[count:]]),
-        unknown=np.concatenate([start.unknown, whole.unknown[count:]]),
-    )
